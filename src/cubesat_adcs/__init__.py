@@ -1,0 +1,1 @@
+"""Detumble and point a CubeSat with magnetorquers, in simulation and on a rig."""

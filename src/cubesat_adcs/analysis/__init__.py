@@ -1,0 +1,1 @@
+"""Run folders, bags, logs, calibration and reports."""

@@ -1,0 +1,1 @@
+"""Time, frames, the orbit, and the field and sunlight along it."""

@@ -1,0 +1,1 @@
+"""Vectors and rotations, as tuples that are quick both uncompiled and under Numba."""

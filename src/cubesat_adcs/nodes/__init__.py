@@ -1,0 +1,1 @@
+"""The ROS 2 nodes: thin wrappers that wire the algorithms together by topic."""

@@ -1,0 +1,30 @@
+"""What every section of a scenario has in common, and the types of its values."""
+
+from typing import Annotated, Any
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict
+
+
+class Section(BaseModel):
+    """Give each field a default, a description and its range: nodes and docs show them."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+
+def _not_a_switch(value: Any) -> Any:
+    if isinstance(value, bool):
+        raise ValueError("should be a number")
+    return value
+
+
+def _lower_case(value: Any) -> Any:
+    if value is None:
+        return "none"
+    return value.strip().lower() if isinstance(value, str) else value
+
+
+Number = Annotated[float, BeforeValidator(_not_a_switch)]
+Integer = Annotated[int, BeforeValidator(_not_a_switch)]
+Vector = tuple[Number, Number, Number]
+Matrix = tuple[Vector, Vector, Vector]
+ANY_CASE = BeforeValidator(_lower_case)  # for choices: Annotated[Literal["a", "b"], ANY_CASE]

@@ -1,0 +1,1 @@
+"""The simulated satellite, its sensors and rods, and the closed loop."""

@@ -1,0 +1,1 @@
+"""Simulations from scenario to run folder, singly and in campaigns."""

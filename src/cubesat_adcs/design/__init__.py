@@ -1,0 +1,1 @@
+"""Size a Helmholtz pair, a magnetorquer and an air bearing."""

@@ -1,0 +1,52 @@
+"""The shape and inductance of a winding, whatever it is wound on."""
+
+import math
+from typing import NamedTuple
+
+from cubesat_adcs.design.wire import Wire
+
+MU_0 = 4e-7 * math.pi
+LAYER_PITCH = math.sqrt(3) / 2  # in wire diameters: a layer lies in the grooves of the one below
+
+
+class Layers(NamedTuple):
+    """Heights are those of the turns' centres above the former."""
+
+    number: int
+    mean_height_m: float
+    mean_square_height_m2: float
+    depth_m: float
+
+
+def turns_per_layer(length_m: float, wire: Wire) -> int:
+    return int(length_m / wire.outer_diameter_m)
+
+
+def wind_layers(length_m: float, turns: int, wire: Wire) -> Layers:
+    """Wind close turns along a former, filling each layer before the next."""
+    per_layer = turns_per_layer(length_m, wire)
+    full, rest = divmod(turns, per_layer)
+    # The means of each turn's layer index, and of its square.
+    mean = (per_layer * full * (full - 1) / 2 + rest * full) / turns
+    mean_square = (per_layer * full * (full - 1) * (2 * full - 1) / 6 + rest * full**2) / turns
+    first, pitch = wire.outer_diameter_m / 2, wire.outer_diameter_m * LAYER_PITCH
+    number = full + (rest > 0)
+    return Layers(
+        number,
+        first + pitch * mean,
+        first**2 + 2 * first * pitch * mean + pitch**2 * mean_square,
+        2 * first + pitch * (number - 1),
+    )
+
+
+def round_coil_inductance_h(radius_m: float, turns: int, width_m: float, depth_m: float) -> float:
+    """Wheeler's formula for a current sheet of any length, widened by the winding's depth."""
+    shape = (width_m + depth_m) / radius_m
+    factor = math.log1p(math.pi / shape) + 1 / (2.3 + 1.6 * shape + 0.44 * shape**2)
+    return MU_0 * turns**2 * radius_m * factor
+
+
+def square_coil_inductance_h(side_m: float, turns: int, width_m: float, depth_m: float) -> float:
+    """The short-coil formula: it holds while the winding is narrower than the side."""
+    shape = (width_m + depth_m) / side_m
+    return 2 / math.pi * MU_0 * turns**2 * side_m * (0.726 - math.log(shape) + 0.2235 * shape)

@@ -1,6 +1,7 @@
 """Orbits from classical elements, and what every kind of orbit offers."""
 
 import math
+from collections.abc import Hashable
 from dataclasses import dataclass, field
 from typing import Protocol
 
@@ -12,7 +13,7 @@ from cubesat_adcs.environment.frames import Array
 from cubesat_adcs.environment.gravity import gravity_eci
 
 
-class Orbit(Protocol):
+class Orbit(Hashable, Protocol):
     @property
     def epoch_unix_s(self) -> float:
         """The moment that is t = 0."""

@@ -4,25 +4,22 @@ from typing import Annotated, Any, Self
 
 from pydantic import Field, field_validator, model_serializer, model_validator
 
-from cubesat_adcs.scenario.section import Number, Section
-
-_Size = Annotated[Number, Field(ge=0)]
-_Positive = Annotated[Number, Field(gt=0)]
+from cubesat_adcs.scenario.section import NotNegative, Number, Positive, Section
 
 
 class Distribution(Section):
     """How one value is drawn. Each component of a vector is drawn on its own."""
 
     uniform: tuple[Number, Number] | None = Field(None, description="Evenly in [low, high].")
-    log_uniform: tuple[_Positive, _Positive] | None = Field(
+    log_uniform: tuple[Positive, Positive] | None = Field(
         None, description="Evenly in the logarithm, in [low, high]."
     )
-    normal: tuple[Number, _Size] | None = Field(None, description="Gaussian: [mean, sigma].")
-    sigma: _Size | None = Field(None, description="Gaussian about the scenario's value.")
-    percent: _Size | None = Field(
+    normal: tuple[Number, NotNegative] | None = Field(None, description="Gaussian: [mean, sigma].")
+    sigma: NotNegative | None = Field(None, description="Gaussian about the scenario's value.")
+    percent: NotNegative | None = Field(
         None, description="Evenly within this many percent of the scenario's value."
     )
-    magnitude: tuple[_Size, _Size] | None = Field(
+    magnitude: tuple[NotNegative, NotNegative] | None = Field(
         None, description="A vector in any direction, its length evenly in [low, high]."
     )
     choice: Annotated[list[Any], Field(min_length=1)] | None = Field(
@@ -68,7 +65,7 @@ class Dispersions(Section):
 
 
 def _flattened(tree: dict[Any, Any], prefix: str = "") -> dict[str, Any]:
-    flat = {}
+    flat: dict[str, Any] = {}
     for key, value in tree.items():
         if isinstance(value, dict) and value and all(isinstance(v, dict) for v in value.values()):
             flat |= _flattened(value, f"{prefix}{key}.")
@@ -80,10 +77,10 @@ def _flattened(tree: dict[Any, Any], prefix: str = "") -> dict[str, Any]:
 class Requirement(Section):
     """What a run of a campaign must do. With no limit given, it must detumble before its end."""
 
-    detumble_time_s: _Positive | None = Field(None, description="Detumble within this time.")
-    final_rate_deg_s: _Positive | None = Field(None, description="End at or under this rate.")
-    energy_j: _Positive | None = Field(None, description="Spend at most this in the coils.")
-    pointing_error_deg: _Positive | None = Field(
+    detumble_time_s: Positive | None = Field(None, description="Detumble within this time.")
+    final_rate_deg_s: Positive | None = Field(None, description="End at or under this rate.")
+    energy_j: Positive | None = Field(None, description="Spend at most this in the coils.")
+    pointing_error_deg: Positive | None = Field(
         None, description="Point with at most this settled mean error."
     )
     share: Annotated[Number, Field(gt=0, lt=1)] = Field(

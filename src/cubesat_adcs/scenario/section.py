@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
 
 
 class Section(BaseModel):
@@ -28,3 +28,16 @@ Integer = Annotated[int, BeforeValidator(_not_a_switch)]
 Vector = tuple[Number, Number, Number]
 Matrix = tuple[Vector, Vector, Vector]
 ANY_CASE = BeforeValidator(_lower_case)  # for choices: Annotated[Literal["a", "b"], ANY_CASE]
+Positive = Annotated[Number, Field(gt=0)]
+NotNegative = Annotated[Number, Field(ge=0)]
+
+
+def vector_within(limit: float) -> AfterValidator:
+    """Bound each component, as in `Annotated[Vector, vector_within(1.0)]`."""
+
+    def check(vector: Vector) -> Vector:
+        if max(map(abs, vector)) > limit:
+            raise ValueError(f"should be within ±{limit:g} on each axis")
+        return vector
+
+    return AfterValidator(check)

@@ -1,0 +1,72 @@
+"""One whole step of flight code. In the ROS graph each part below runs in its own node."""
+
+from typing import NamedTuple
+
+from cubesat_adcs.environment.ephemeris import Ephemeris
+from cubesat_adcs.flight.allocation import RodConfig, allocate
+from cubesat_adcs.flight.detumble import (
+    DetumbleConfig,
+    DetumbleState,
+    detumble_step,
+    initial_detumble_state,
+)
+from cubesat_adcs.flight.estimate import Estimate, attitude_only
+from cubesat_adcs.flight.filter import FilterConfig, FilterState, filter_step, initial_filter_state
+from cubesat_adcs.flight.modes import (
+    AUTO,
+    DETUMBLE,
+    ModesConfig,
+    ModesState,
+    initial_modes_state,
+    modes_step,
+)
+from cubesat_adcs.flight.readings import Readings
+from cubesat_adcs.flight.target import NOWHERE, Target
+from cubesat_adcs.flight.triad import triad_attitude
+from cubesat_adcs.flight.vehicle import Vehicle
+from cubesat_adcs.geometry.vectors import ZERO, Vec3
+
+
+class FlightConfig(NamedTuple):
+    vehicle: Vehicle
+    filter: FilterConfig
+    modes: ModesConfig
+    detumble: DetumbleConfig
+    target: Target
+    rods: RodConfig
+
+
+class FlightState(NamedTuple):
+    filter: FilterState
+    modes: ModesState
+    detumble: DetumbleState
+    dipole: Vec3  # of the latest pulse
+
+
+def initial_flight_state(config: FlightConfig) -> FlightState:
+    return FlightState(
+        initial_filter_state(),
+        initial_modes_state(),
+        initial_detumble_state(),
+        ZERO,
+    )
+
+
+def flight_step(
+    config: FlightConfig, state: FlightState, raw: Readings, ephemeris: Ephemeris
+) -> tuple[FlightState, Estimate, int]:
+    """Return the new state, which holds the dipole to pulse, then the estimate and the mode."""
+    vehicle = config.vehicle
+    filter_state, _calibrated, smoothed = filter_step(config.filter, state.filter, raw)
+    estimate = attitude_only(triad_attitude(smoothed, ephemeris), smoothed.rate_body)
+    has_target = config.target.kind != NOWHERE
+    modes_state, mode = modes_step(
+        config.modes, vehicle, state.modes, smoothed, estimate, state.dipole, has_target, AUTO
+    )
+    detumble_state, request = state.detumble, ZERO
+    if mode == DETUMBLE:
+        detumble_state, request = detumble_step(
+            config.detumble, vehicle, detumble_state, smoothed, estimate, ephemeris
+        )
+    dipole = allocate(config.rods, request).dipole
+    return FlightState(filter_state, modes_state, detumble_state, dipole), estimate, mode

@@ -1,0 +1,21 @@
+"""What flight code believes about its own motion."""
+
+from typing import NamedTuple
+
+from cubesat_adcs.geometry.rotations import Quat
+from cubesat_adcs.geometry.vectors import ZERO, Mat3, Vec3
+
+UNKNOWN_COVARIANCE: Mat3 = (ZERO, ZERO, ZERO)
+
+
+class Estimate(NamedTuple):
+    attitude: Quat  # UNKNOWN_ATTITUDE when there is no solution
+    rate_body: Vec3  # with the gyro's bias taken off
+    gyro_bias: Vec3
+    attitude_covariance: Mat3  # of small turns about the body axes, in rad²
+    residual_dipole: Vec3
+
+
+def attitude_only(attitude: Quat, rate_body: Vec3) -> Estimate:
+    """Return the estimate of a method, such as TRIAD, that finds nothing but the attitude."""
+    return Estimate(attitude, rate_body, ZERO, UNKNOWN_COVARIANCE, ZERO)

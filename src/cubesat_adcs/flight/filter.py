@@ -1,0 +1,86 @@
+"""Calibrate raw readings, turn them into body axes, and smooth them."""
+
+import math
+from typing import NamedTuple
+
+from cubesat_adcs.flight.readings import Readings
+from cubesat_adcs.flight.smoothing import NO_TRACK, STEADY, Track, is_believed, track_step
+from cubesat_adcs.geometry.vectors import ZERO, Mat3, Vec3, is_finite, mat_vec, norm, sub
+
+# The change between two samples that is never called wild: this much noise, and a little more.
+_SLACK_SIGMAS = 8.0 * math.sqrt(2.0)
+_RATE_SLACK_RAD_S = math.radians(1.0)
+_FIELD_SLACK_SHARE = 0.02
+_SUN_SLACK = 0.1
+_GAP_PERIODS = 3.5
+
+
+class FilterConfig(NamedTuple):
+    weight: float
+    gyro_bias: Vec3  # calibration, in the sensor's axes
+    gyro_to_body: Mat3
+    gyro_noise_rad_s: float
+    field_offset: Vec3
+    field_to_body: Mat3  # the soft-iron matrix, then the mounting
+    field_noise_t: float
+    sun_to_body: Mat3
+    sun_noise: float
+
+
+class FilterState(NamedTuple):
+    time_s: float
+    period_s: float
+    rate: Track
+    field: Track
+    sun: Track
+
+
+def initial_filter_state() -> FilterState:
+    return FilterState(-math.inf, math.inf, NO_TRACK, NO_TRACK, NO_TRACK)
+
+
+def filter_step(
+    config: FilterConfig, state: FilterState, raw: Readings
+) -> tuple[FilterState, Readings, Readings]:
+    """Return the new state, the calibrated readings, and the same readings smoothed.
+
+    A wild field or sun sample comes out as no reading, and a wild rate as the rate before it.
+    """
+    period_s = raw.time_s - state.time_s
+    rate, field, sun = state.rate, state.field, state.sun
+    if not 0.0 < period_s <= _GAP_PERIODS * state.period_s:  # after a gap, start afresh
+        rate, field, sun = NO_TRACK, NO_TRACK, NO_TRACK
+
+    if raw.gyro_ok and is_finite(raw.rate_body):
+        sample = mat_vec(config.gyro_to_body, sub(raw.rate_body, config.gyro_bias))
+        slack = _SLACK_SIGMAS * config.gyro_noise_rad_s + _RATE_SLACK_RAD_S
+        rate = track_step(rate, sample, config.weight, slack)
+    else:
+        rate = NO_TRACK
+
+    if _is_reading(raw.field_body):
+        sample = mat_vec(config.field_to_body, sub(raw.field_body, config.field_offset))
+        slack = _SLACK_SIGMAS * config.field_noise_t + _FIELD_SLACK_SHARE * norm(field.last)
+        field = track_step(field, sample, config.weight, slack)
+    else:
+        field = NO_TRACK
+
+    if _is_reading(raw.sun_body):
+        slack = _SLACK_SIGMAS * config.sun_noise + _SUN_SLACK
+        sun = track_step(sun, mat_vec(config.sun_to_body, raw.sun_body), config.weight, slack)
+    else:
+        sun = NO_TRACK
+
+    gyro_ok = rate.stage == STEADY
+    seen_rate = rate if gyro_ok else NO_TRACK
+    seen_field = field if is_believed(field) else NO_TRACK
+    seen_sun = sun if is_believed(sun) else NO_TRACK
+    return (
+        FilterState(raw.time_s, abs(period_s), rate, field, sun),
+        Readings(raw.time_s, seen_rate.last, seen_field.last, seen_sun.last, gyro_ok),
+        Readings(raw.time_s, seen_rate.smoothed, seen_field.smoothed, seen_sun.smoothed, gyro_ok),
+    )
+
+
+def _is_reading(vector: Vec3) -> bool:
+    return vector != ZERO and is_finite(vector)

@@ -1,0 +1,75 @@
+"""The detumble floor: a time that no controller with these rods can beat.
+
+Along a fixed direction λ the rods remove momentum no faster than √3·m_max·|B × λ|, which sets a
+least time for each λ. The floor is the longest of them. This file is NumPy, and is never stepped.
+"""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cubesat_adcs.geometry.vectors import Vec3, norm
+
+_MAX_PASSES = 200
+_TOLERANCE = 1e-6  # stop when a pass adds less than this share of the time
+_LEAST_SINE = 1e-6  # keeps a weight finite where the field lies along λ
+
+
+def detumble_floor_s(
+    momentum_fixed: Vec3,
+    end_momentum: float,
+    max_dipole_am2: float,
+    field_fixed: NDArray[np.float64],
+    spacing_s: float,
+) -> float | None:
+    """Return the least time in which the momentum's size could fall to `end_momentum`.
+
+    `field_fixed` has a row every `spacing_s` from t = 0. None means that it cannot be done
+    within those rows.
+    """
+    if norm(momentum_fixed) <= end_momentum:
+        return 0.0
+    momentum = np.array(momentum_fixed)
+    impulses = math.sqrt(3.0) * max_dipole_am2 * spacing_s * field_fixed
+    rows = 64  # most floors are short, so look at a short table first
+    while True:
+        steps = _floor_in_rows(momentum, end_momentum, impulses[:rows])
+        if steps is not None:
+            return steps * spacing_s
+        if rows >= len(impulses):
+            return None
+        rows *= 4
+
+
+def _floor_in_rows(
+    momentum: NDArray[np.float64], end_momentum: float, impulses: NDArray[np.float64]
+) -> float | None:
+    """Seek the hardest λ by reweighted least squares. Each pass can only lengthen the time."""
+    squares = np.einsum("ij,ij->i", impulses, impulses)
+    least_squares = _LEAST_SINE**2 * squares + np.finfo(float).tiny
+    direction = momentum / np.linalg.norm(momentum)
+    longest = 0.0
+    for _ in range(_MAX_PASSES):
+        reach = np.sqrt(np.maximum(squares - (impulses @ direction) ** 2, least_squares))
+        removed = np.cumsum(0.5 * (reach[:-1] + reach[1:]))
+        needed = float(direction @ momentum) - end_momentum
+        last = int(np.searchsorted(removed, needed))
+        if last == len(removed):
+            return None
+        share = 1.0 - (removed[last] - needed) / (0.5 * (reach[last] + reach[last + 1]))
+        steps = float(last + share)
+        if steps <= longest * (1.0 + _TOLERANCE):
+            break
+        longest = steps
+
+        weights = np.zeros(last + 2)  # the trapezoid rule, with a part of the last interval
+        weights[:last] += 0.5
+        weights[1 : last + 1] += 0.5
+        weights[last:] += 0.5 * share
+        weights /= reach[: last + 2]
+        used = impulses[: last + 2]
+        diagonal = (1.0 + _LEAST_SINE**2) * (weights @ squares[: last + 2]) + end_momentum
+        direction = np.linalg.solve(diagonal * np.eye(3) - (used.T * weights) @ used, momentum)
+        direction /= np.linalg.norm(direction)
+    return longest

@@ -1,0 +1,45 @@
+"""Smooth one sensor's samples, and drop a lone wild one."""
+
+from typing import NamedTuple
+
+from cubesat_adcs.geometry.vectors import ZERO, Vec3, add_scaled, norm, sub
+
+EMPTY, STARTING, STEADY = 0, 1, 2
+_WILD_STEPS = 4.0  # a jump of this many usual steps, on top of the slack, is wild
+_STEP_WEIGHT = 0.25
+
+
+class Track(NamedTuple):
+    stage: int  # STEADY once two samples in a row have agreed
+    last: Vec3  # the last sample that was believed
+    smoothed: Vec3
+    usual_step: float
+    doubting: bool  # the newest sample was wild
+    doubted: Vec3
+
+
+NO_TRACK = Track(EMPTY, ZERO, ZERO, 0.0, False, ZERO)
+
+
+def track_step(track: Track, sample: Vec3, weight: float, slack: float) -> Track:
+    """Apply y = S·x + (1 − S)·y. A change within `slack` is never wild.
+
+    Two wild samples in a row are a real change, such as a push, and the track starts again.
+    """
+    if track.stage == EMPTY:
+        return Track(STARTING, sample, sample, 0.0, False, ZERO)
+    step = norm(sub(sample, track.last))
+    if step > _WILD_STEPS * track.usual_step + slack:
+        if track.doubting:
+            return Track(STARTING, sample, sample, norm(sub(sample, track.doubted)), False, ZERO)
+        return Track(track.stage, track.last, track.smoothed, track.usual_step, True, sample)
+    if track.stage == STARTING:
+        return Track(STEADY, sample, sample, step, False, ZERO)
+    smoothed = add_scaled(track.smoothed, sub(sample, track.smoothed), weight)
+    usual_step = track.usual_step + _STEP_WEIGHT * (step - track.usual_step)
+    return Track(STEADY, sample, smoothed, usual_step, False, ZERO)
+
+
+def is_believed(track: Track) -> bool:
+    """Tell whether the newest sample may be acted on."""
+    return track.stage == STEADY and not track.doubting

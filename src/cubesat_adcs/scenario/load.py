@@ -1,0 +1,125 @@
+"""Read a scenario from a file or by name, with changes from the command line, and write it back."""
+
+import difflib
+import logging
+from collections.abc import Mapping, Sequence
+from importlib import resources
+from pathlib import Path
+from typing import Any
+
+import yaml
+from pydantic import ValidationError
+
+from cubesat_adcs.errors import InputError
+from cubesat_adcs.scenario.linked_files import with_files_inlined
+from cubesat_adcs.scenario.orbit import ELEMENTS
+from cubesat_adcs.scenario.problems import describe
+from cubesat_adcs.scenario.schema import Scenario
+from cubesat_adcs.scenario.sense import check_orbit, doubts
+from cubesat_adcs.scenario.yaml_text import parse_yaml
+from cubesat_adcs.text_files import read_text
+
+BUNDLED = ("reference", "flight", "rig")
+
+Tree = dict[str, Any]
+
+# Two ways to say one thing. Giving either drops the other from the layer below.
+_ALTERNATIVES = ((("attitude_xyzw",), ("attitude_rpy_deg",)), (("tle",), ELEMENTS))
+_WHOLE_VALUES = ("vary",)  # mappings whose entries are replaced, and not merged
+
+
+def load_scenario(source: str | Path, settings: Sequence[str] = (), warn: bool = True) -> Scenario:
+    """Load a file or a bundled name. Each setting is `section.key=VALUE`, the value in YAML."""
+    tree = _read(str(source))
+    for setting in settings:
+        key, equals, text = setting.partition("=")
+        if not equals or not key.strip():
+            raise InputError(f"--set {setting}: write it as section.key=VALUE")
+        change = _nested(key.strip(), parse_yaml(text.strip(), f"--set {key}"))
+        tree = _merged(tree, with_files_inlined(change, Path()))
+    scenario = _validated(tree)
+    for doubt in doubts(scenario) if warn else ():
+        logging.getLogger(__name__).warning(doubt)
+    return scenario
+
+
+def with_values(scenario: Scenario, values: Mapping[str, Any]) -> Scenario:
+    """Return a checked copy with some dotted keys changed."""
+    tree = scenario.model_dump()
+    for key, value in values.items():
+        tree = _merged(tree, with_files_inlined(_nested(key, value), Path()))
+    return _validated(tree)
+
+
+def scenario_text(scenario: Scenario) -> str:
+    """Return YAML with every value, which needs no other file."""
+    tree = scenario.model_dump(mode="json")
+    return yaml.dump(tree, Dumper=_Dumper, sort_keys=False, width=200, allow_unicode=True)
+
+
+class _Dumper(yaml.SafeDumper):
+    """Writes a list of numbers on one line."""
+
+
+_Dumper.add_representer(
+    list,
+    lambda dumper, items: dumper.represent_sequence(
+        "tag:yaml.org,2002:seq", items, flow_style=not any(isinstance(i, str) for i in items)
+    ),
+)
+
+
+def _read(source: str) -> Tree:
+    path = Path(source).expanduser()
+    if source.lower() in BUNDLED and not path.is_file():
+        return _bundled(source.lower())
+    if path.is_dir() and (path / "scenario.yaml").is_file():
+        path /= "scenario.yaml"
+    if not path.exists():
+        near = difflib.get_close_matches(source.lower(), BUNDLED, n=1)
+        hint = f"Did you mean {near[0]}?" if near else f"The names are {', '.join(BUNDLED)}"
+        raise InputError(f"there is no scenario file or name {source}. {hint}")
+    tree = parse_yaml(read_text(path), source)
+    if not isinstance(tree, dict | None):
+        raise InputError(f"{source} should hold keys and values, such as `duration_s: 600`")
+    tree = with_files_inlined(tree or {}, path.parent)
+    base = str(tree.pop("base", "reference")).lower()
+    if base not in BUNDLED:
+        raise InputError(f"base should be one of {', '.join(BUNDLED)}, not {base[:40]!r}")
+    return _merged(_bundled(base), tree)
+
+
+def _bundled(name: str) -> Tree:
+    text = resources.files(__package__).joinpath(f"bundled/{name}.yaml").read_text("utf-8")
+    return dict(parse_yaml(text, name))
+
+
+def _nested(key: str, value: Any) -> Tree:
+    first, dot, rest = key.partition(".")
+    if first in _WHOLE_VALUES and dot:
+        return {first: {rest: value}}
+    return {first: _nested(rest, value) if dot else value}
+
+
+def _merged(below: Tree, above: Tree) -> Tree:
+    merged = dict(below)
+    for one, other in _ALTERNATIVES:
+        for given, dropped in ((one, other), (other, one)):
+            if any(above.get(key) is not None for key in given):
+                merged = {key: value for key, value in merged.items() if key not in dropped}
+    for key, value in above.items():
+        under = merged.get(key)
+        if isinstance(under, dict) and isinstance(value, dict):
+            merged[key] = under | value if key in _WHOLE_VALUES else _merged(under, value)
+        elif not (isinstance(under, dict) and value is None):  # a heading with nothing under it
+            merged[key] = value
+    return merged
+
+
+def _validated(tree: Tree) -> Scenario:
+    try:
+        scenario = Scenario.model_validate(tree)
+    except ValidationError as error:
+        raise InputError(describe(error, Scenario)) from None
+    check_orbit(scenario)
+    return scenario

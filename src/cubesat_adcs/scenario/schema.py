@@ -1,0 +1,109 @@
+"""A whole scenario. Every default is the value of `reference`."""
+
+import math
+from typing import Any, Self
+
+import numpy as np
+from pydantic import Field, field_validator, model_validator
+
+from cubesat_adcs.environment.igrf import FIRST_DATE, LAST_DATE
+from cubesat_adcs.environment.orbits import Orbit
+from cubesat_adcs.environment.surroundings import LabSurroundings, OrbitSurroundings, Surroundings
+from cubesat_adcs.geometry.euler import from_roll_pitch_yaw, to_roll_pitch_yaw
+from cubesat_adcs.geometry.rotations import Quat
+from cubesat_adcs.geometry.vectors import Vec3, scale, unit
+from cubesat_adcs.scenario.campaign import Dispersions, Requirement
+from cubesat_adcs.scenario.detumble import Detumble, Modes
+from cubesat_adcs.scenario.orbit import Environment, OrbitSection
+from cubesat_adcs.scenario.pointing import Estimator, Pointing
+from cubesat_adcs.scenario.rig import Rig
+from cubesat_adcs.scenario.section import Integer, Number, Section
+from cubesat_adcs.scenario.sensors import Filter, Gyro, Magnetometer, SunSensor
+from cubesat_adcs.scenario.spacecraft import Spacecraft
+from cubesat_adcs.scenario.torquers import Torquers
+
+VERSION = 1
+
+
+class Scenario(Section):
+    """The run as a whole."""
+
+    version: Integer = Field(VERSION, description="Of this file's format.")
+    duration_s: Number = Field(11350.0, gt=0, le=1e9, description="The length of the run.")
+    step_s: Number = Field(0.1, ge=1e-3, le=60, description="The control period.")
+    log_period_s: Number = Field(
+        1.0, gt=0, le=1e9, description="Between rows of states.csv, rounded to whole steps."
+    )
+    seed: Integer = Field(0, ge=0, description="Of all the noise.")
+    spacecraft: Spacecraft = Spacecraft()
+    orbit: OrbitSection = OrbitSection()
+    environment: Environment = Environment()
+    rig: Rig = Rig()
+    gyro: Gyro = Gyro()
+    magnetometer: Magnetometer = Magnetometer()
+    sun_sensor: SunSensor = SunSensor()
+    filter: Filter = Filter()
+    torquers: Torquers = Torquers()
+    detumble: Detumble = Detumble()
+    modes: Modes = Modes()
+    estimator: Estimator = Estimator()
+    pointing: Pointing = Pointing()
+    dispersions: Dispersions = Dispersions()
+    requirement: Requirement = Requirement()
+
+    @model_validator(mode="before")
+    @classmethod
+    def _empty_sections_are_defaults(cls, given: Any) -> Any:
+        if not isinstance(given, dict):
+            return given
+        sections = {key for key, field in cls.model_fields.items() if field.description is None}
+        return {key: v for key, v in given.items() if not (v is None and key in sections)}
+
+    @field_validator("version")
+    @classmethod
+    def _known_version(cls, version: int) -> int:
+        if version != VERSION:
+            raise ValueError(f"should be {VERSION}, the newest that this cubesat_adcs reads")
+        return version
+
+    @model_validator(mode="after")
+    def _within_the_field_model(self) -> Self:
+        start_s, epoch = self.orbit.epoch.timestamp(), f"orbit.epoch {self.orbit.epoch:%Y-%m-%d}"
+        years = f"the years of IGRF-14, {FIRST_DATE.year} to the start of {LAST_DATE.year}"
+        if not FIRST_DATE.timestamp() <= start_s <= LAST_DATE.timestamp():
+            raise ValueError(f"{epoch} is outside {years}")
+        if start_s + self.duration_s > LAST_DATE.timestamp() and not self.rig.enabled:
+            raise ValueError(f"duration_s {self.duration_s:g} from {epoch} runs past {years}")
+        return self
+
+    @property
+    def step_ns(self) -> int:
+        """Whole nanoseconds, as in a ROS stamp, so that every way of running has the same times."""
+        return round(self.step_s * 1e9)
+
+    @property
+    def last_step(self) -> int:
+        return round(self.duration_s * 1e9) // self.step_ns
+
+    @property
+    def steps_per_row(self) -> int:
+        return max(1, round(self.log_period_s / self.step_s))
+
+    def orbit_model(self) -> Orbit:
+        return self.orbit.model(self.environment.j2)
+
+    def surroundings(self) -> Surroundings:
+        if self.rig.enabled:
+            return LabSurroundings(self.rig.field_lab(), unit(self.rig.lamp_direction))
+        return OrbitSurroundings(self.orbit_model())
+
+    def initial_attitude(self) -> Quat:
+        """The bearing is flat, so on the rig only the yaw counts."""
+        attitude = self.spacecraft.attitude_xyzw
+        if self.rig.enabled:
+            return from_roll_pitch_yaw(0.0, 0.0, to_roll_pitch_yaw(np.array([attitude]))[0, 2])
+        return attitude
+
+    def initial_rate_body(self) -> Vec3:
+        rate = scale(self.spacecraft.rate_deg_s, math.pi / 180)
+        return (0.0, 0.0, rate[2]) if self.rig.enabled else rate

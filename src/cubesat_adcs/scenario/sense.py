@@ -1,0 +1,47 @@
+"""Checks that need the scenario as a whole, or its orbit propagated."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from cubesat_adcs.environment.surroundings import BLOCK_S, LOOKAHEAD_S, SPACING_S, block_at
+from cubesat_adcs.environment.tle import ElementSet
+from cubesat_adcs.errors import InputError
+from cubesat_adcs.geometry.rotations import attitude_error
+from cubesat_adcs.scenario.schema import Scenario
+
+STALE_TLE_DAYS = 14.0
+
+
+def check_orbit(scenario: Scenario) -> None:
+    """Refuse a TLE whose satellite comes down during the run."""
+    if scenario.orbit.tle and not scenario.rig.enabled:
+        end_s = (block_at(scenario.duration_s) + 1) * BLOCK_S + LOOKAHEAD_S + 3 * SPACING_S
+        try:
+            scenario.orbit_model().states_eci(np.linspace(0.0, end_s, 64))
+        except InputError as error:
+            raise InputError(f"orbit.tle: {error}") from None
+
+
+def doubts(scenario: Scenario) -> Iterator[str]:
+    """Yield a warning for each thing that can run, but may not be what was meant."""
+    logged_s = scenario.steps_per_row * scenario.step_s
+    if "log_period_s" in scenario.model_fields_set and not math.isclose(
+        logged_s, scenario.log_period_s
+    ):
+        yield f"log_period_s is not a whole number of steps, so rows come every {logged_s:g} s"
+    if scenario.rig.enabled:
+        craft = scenario.spacecraft
+        if craft.rate_deg_s[:2] != (0, 0):
+            yield "the rig turns about z alone, so spacecraft.rate_deg_s loses its x and y"
+        if attitude_error(craft.attitude_xyzw, scenario.initial_attitude()) > 1e-6:
+            yield "the rig's bearing is flat, so the attitude at the start loses its roll and pitch"
+    elif scenario.orbit.tle:
+        age_s = scenario.orbit.epoch.timestamp() - ElementSet(*scenario.orbit.tle).epoch_unix_s
+        days = max(abs(age_s), abs(age_s + scenario.duration_s)) / 86400
+        if days > STALE_TLE_DAYS:
+            yield (
+                f"orbit.tle is stale: the run is up to {days:.0f} days from its epoch, "
+                "so the position may be off by hundreds of km"
+            )

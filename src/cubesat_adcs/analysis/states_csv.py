@@ -1,0 +1,47 @@
+"""The text of states.csv."""
+
+import numpy as np
+import orjson
+from numpy.typing import NDArray
+
+from cubesat_adcs.environment.frames import geodetic
+from cubesat_adcs.flight.modes import MODE_NAMES
+from cubesat_adcs.geometry.euler import to_roll_pitch_yaw
+from cubesat_adcs.state_rows import ROW_COLUMNS
+
+Array = NDArray[np.float64]
+
+_ATTITUDE, _SUNLIT, _MODE = (ROW_COLUMNS.index(name) for name in ("qx", "sunlit", "mode"))
+COLUMNS = (
+    *ROW_COLUMNS[:_ATTITUDE],
+    *("latitude", "longitude", "height", "roll", "pitch", "yaw"),
+    *ROW_COLUMNS[_ATTITUDE:],
+)
+HEADER = ",".join(COLUMNS).encode() + b"\n"
+
+# By sunlit (0, 1, unknown) and by mode (its index, or unknown).
+_LABELS = [[f",{lit},{mode},".encode() for mode in (*MODE_NAMES, "")] for lit in ("0", "1", "")]
+
+
+def csv_lines(rows: Array, epoch_unix_s: float) -> bytes:
+    """Return a line for each row, with the place on Earth and the Euler angles worked out."""
+    if not len(rows):
+        return b""
+    times = rows[:, 0].round(9)
+    places = np.full((len(rows), 3), np.nan)
+    in_orbit = np.isfinite(rows[:, 1:4]).all(axis=1)
+    if in_orbit.any():
+        places[in_orbit] = geodetic(epoch_unix_s + times[in_orbit], rows[in_orbit, 1:4])
+    angles = to_roll_pitch_yaw(rows[:, _ATTITUDE : _ATTITUDE + 4])
+    before = [times, rows[:, 1:_ATTITUDE], places, angles, rows[:, _ATTITUDE:_SUNLIT]]
+    labels = np.nan_to_num(rows[:, _SUNLIT : _MODE + 1], nan=-1).astype(int).tolist()
+    lines = zip(_cells(np.column_stack(before)), labels, _cells(rows[:, _MODE + 1 :]), strict=True)
+    return b"".join([b"%b%b%b\n" % (left, _LABELS[i][j], right) for left, (i, j), right in lines])
+
+
+def _cells(table: Array) -> list[bytes]:
+    """orjson writes every digit of a float, ten times as fast as Python does."""
+    text = orjson.dumps(np.ascontiguousarray(table), option=orjson.OPT_SERIALIZE_NUMPY)
+    if not np.isfinite(table).all():
+        text = text.replace(b"null", b"")
+    return text[2:-2].split(b"],[")

@@ -1,0 +1,29 @@
+"""End a run in good order when the user or the system asks."""
+
+import signal
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+INTERRUPTED_STATUS = 130
+
+
+class StopRequest:
+    """A plain flag: a signal handler must not take a lock that it may have interrupted."""
+
+    made = False
+
+    def make(self, *_signal: object) -> None:
+        self.made = True
+
+
+@contextmanager
+def stop_requests() -> Iterator[StopRequest]:
+    """Note Ctrl-C, a kill or a dropped terminal, in place of dying on the spot."""
+    request = StopRequest()
+    numbers = [known for known in signal.Signals if known.name in ("SIGINT", "SIGTERM", "SIGHUP")]
+    before = [signal.signal(number, request.make) for number in numbers]
+    try:
+        yield request
+    finally:
+        for number, handler in zip(numbers, before, strict=True):
+            signal.signal(number, handler)

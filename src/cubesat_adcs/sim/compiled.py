@@ -1,0 +1,88 @@
+"""Compile the closed loop with Numba, and keep the result for as long as the source is the same.
+
+Numba's own cache notices edits only in the file of the function that it compiled. Ours lives in a
+folder named after all the source, so that an edited law always runs.
+"""
+
+import hashlib
+import importlib
+import inspect
+import os
+import shutil
+import tempfile
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from typing import cast
+
+import numba
+import numpy as np
+from numba.extending import register_jitable
+from numpy.typing import NDArray
+
+from cubesat_adcs.environment.ephemeris import Ephemeris
+from cubesat_adcs.sim.closed_loop import LoopConfig, LoopState, run_steps
+
+Array = NDArray[np.float64]
+RunSteps = Callable[[LoopConfig, LoopState, Ephemeris, Array, Array], tuple[LoopState, int]]
+
+_PACKAGE = Path(__file__).resolve().parents[1]
+_STEPPED_SOURCE = ("geometry", "environment", "flight", "sim", "state_rows.py")
+_KEPT_VERSIONS = 8
+_OPTIONS = {"error_model": "numpy"}  # no checks for division by zero: results are checked instead
+
+
+@cache
+def compiled_run_steps() -> RunSteps:
+    """Return `run_steps`. Its first call with each kind of flight code compiles or loads it."""
+    for function in _reachable_functions():
+        register_jitable(**_OPTIONS)(function)
+    folder = _cache_folder()
+    if folder is None:
+        return cast(RunSteps, numba.njit(**_OPTIONS)(run_steps))
+    before, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+    try:
+        return cast(RunSteps, numba.njit(cache=True, **_OPTIONS)(run_steps))
+    finally:
+        numba.config.CACHE_DIR = before
+
+
+def _reachable_functions() -> Iterator[Callable[..., object]]:
+    """Follow the loop's imports, so that a student's new file needs no entry anywhere."""
+    waiting, seen = [run_steps.__module__], {run_steps.__module__}
+    while waiting:
+        name = waiting.pop()
+        for value in vars(importlib.import_module(name)).values():
+            home = value.__name__ if inspect.ismodule(value) else getattr(value, "__module__", "")
+            if home == name and inspect.isfunction(value):
+                yield value
+            elif str(home).startswith("cubesat_adcs.") and home not in seen:
+                seen.add(home)
+                waiting.append(home)
+
+
+def _source_digest() -> str:
+    digest = hashlib.sha256(f"{numba.__version__} {np.__version__} {_PACKAGE}".encode())
+    for name in _STEPPED_SOURCE:
+        path = _PACKAGE / name
+        for file in sorted(path.rglob("*.py")) if path.is_dir() else [path]:
+            digest.update(file.read_bytes())
+    return digest.hexdigest()[:16]
+
+
+def _cache_folder() -> Path | None:
+    """Return None where nothing can be written: the loop is then compiled at each start."""
+    root = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")) / "cubesat_adcs"
+    folder = root / f"loop-{_source_digest()}"
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+        folder.touch()
+    except OSError:
+        return None
+    with suppress(OSError):  # another process may be pruning too
+        newest_first = sorted(root.glob("loop-*"), key=lambda path: -path.stat().st_mtime)
+        for old in newest_first[_KEPT_VERSIONS:]:
+            shutil.rmtree(old)
+    return folder

@@ -1,0 +1,125 @@
+"""What the gyro, the magnetometer and the sun cells read, each in its own axes."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cubesat_adcs.environment.albedo import earth_brightness, earth_view_factor
+from cubesat_adcs.flight.readings import Readings
+from cubesat_adcs.flight.sun_sensing import SLIT_HALF_VIEW_TAN, SLITS, Channels, sun_vector
+from cubesat_adcs.geometry.rotations import rotate_back
+from cubesat_adcs.geometry.vectors import ZERO, Mat3, Vec3, add, add_scaled, mat_vec, norm, scale
+from cubesat_adcs.sim.plant import Plant, PlantState, is_lit
+
+Noise = NDArray[np.float64]  # one sample's unit normals, laid out as below
+_GYRO, _FIELD, _SUN, _DRIFT, _REFLECTIVITY = 0, 3, 6, 12, 15
+NOISE_WIDTH = 16
+
+_REFLECTIVITY_WALK_S = 1000.0  # the time to wander across its range: clouds and seas go by
+
+
+class Sensors(NamedTuple):
+    body_to_gyro: Mat3
+    gyro_noise_rad_s: float
+    gyro_drift_rad_s2: float  # per √s
+    gyro_fails_at_s: float
+    body_to_magnetometer: Mat3
+    field_noise_t: float
+    field_bias_t: Vec3
+    coil_field_t_per_am2: float
+    body_to_sun_sensor: Mat3
+    sun_kind: int
+    sun_noise: float
+    reflectivity_range: tuple[float, float]  # zeros: no albedo
+
+
+class Wander(NamedTuple):
+    """The slow random states behind the readings."""
+
+    gyro_bias: Vec3
+    reflectivity: float
+
+
+def read_sensors(
+    sensors: Sensors, plant: Plant, state: PlantState, wander: Wander, time_s: float, noise: Noise
+) -> Readings:
+    gyro_ok = time_s < sensors.gyro_fails_at_s
+    return Readings(
+        time_s,
+        read_gyro(sensors, state, wander, noise) if gyro_ok else ZERO,
+        read_magnetometer(sensors, state, noise),
+        sun_vector(sensors.sun_kind, read_sun_cells(sensors, plant, state, wander, noise)),
+        gyro_ok,
+    )
+
+
+def read_gyro(sensors: Sensors, state: PlantState, wander: Wander, noise: Noise) -> Vec3:
+    rate = add(mat_vec(sensors.body_to_gyro, state.motion.rate_body), wander.gyro_bias)
+    return add_scaled(rate, _three(noise, _GYRO), sensors.gyro_noise_rad_s)
+
+
+def read_magnetometer(sensors: Sensors, state: PlantState, noise: Noise) -> Vec3:
+    outside = rotate_back(state.motion.attitude, state.field_fixed)
+    field_body = add_scaled(outside, state.coil_dipole, sensors.coil_field_t_per_am2)
+    field = add(mat_vec(sensors.body_to_magnetometer, field_body), sensors.field_bias_t)
+    return add_scaled(field, _three(noise, _FIELD), sensors.field_noise_t)
+
+
+def read_sun_cells(
+    sensors: Sensors, plant: Plant, state: PlantState, wander: Wander, noise: Noise
+) -> Channels:
+    """Return the light on each channel, in units of full sun."""
+    plus, minus = ZERO, ZERO  # the cells that face along each axis, and against it
+    if is_lit(plant, state):
+        motion, mounting = state.motion, sensors.body_to_sun_sensor
+        sun = mat_vec(mounting, rotate_back(motion.attitude, state.sun_fixed))
+        if sensors.sun_kind == SLITS:
+            plus, minus = _behind_slits(sun, 1.0), _behind_slits(sun, -1.0)
+        else:
+            plus, minus = _cosines(sun), _cosines(scale(sun, -1.0))
+            if wander.reflectivity > 0.0:
+                radius_m = norm(motion.position)
+                up = mat_vec(mounting, rotate_back(motion.attitude, motion.position))
+                glow = wander.reflectivity * earth_brightness(motion.position, state.sun_fixed)
+                plus = add_scaled(plus, _earth_views(scale(up, -1.0 / radius_m), radius_m), glow)
+                minus = add_scaled(minus, _earth_views(scale(up, 1.0 / radius_m), radius_m), glow)
+    plus = add_scaled(plus, _three(noise, _SUN), sensors.sun_noise)
+    minus = add_scaled(minus, _three(noise, _SUN + 3), sensors.sun_noise)
+    return (plus[0], minus[0], plus[1], minus[1], plus[2], minus[2])
+
+
+def wander_step(sensors: Sensors, wander: Wander, span_s: float, noise: Noise) -> Wander:
+    drift = sensors.gyro_drift_rad_s2 * math.sqrt(span_s)
+    low, high = sensors.reflectivity_range
+    stride = (high - low) * math.sqrt(span_s / _REFLECTIVITY_WALK_S)
+    reflectivity = wander.reflectivity + stride * float(noise[_REFLECTIVITY])
+    return Wander(
+        add_scaled(wander.gyro_bias, _three(noise, _DRIFT), drift),
+        min(max(reflectivity, low), high),
+    )
+
+
+def _three(noise: Noise, first: int) -> Vec3:
+    return (float(noise[first]), float(noise[first + 1]), float(noise[first + 2]))
+
+
+def _cosines(sun: Vec3) -> Vec3:
+    return (max(sun[0], 0.0), max(sun[1], 0.0), max(sun[2], 0.0))
+
+
+def _earth_views(nadir: Vec3, radius_m: float) -> Vec3:
+    return (
+        earth_view_factor(nadir[0], radius_m),
+        earth_view_factor(nadir[1], radius_m),
+        earth_view_factor(nadir[2], radius_m),
+    )
+
+
+def _behind_slits(sun: Vec3, side: float) -> Vec3:
+    """Return the light on one cell of each pair. Outside their view both sensors are dark."""
+    x, y = sun[0] / SLIT_HALF_VIEW_TAN, sun[1] / SLIT_HALF_VIEW_TAN
+    if max(abs(x), abs(y)) > sun[2]:
+        return ZERO
+    return (0.5 * (sun[2] + side * x), 0.5 * (sun[2] + side * y), 0.0)

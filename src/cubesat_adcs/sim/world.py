@@ -1,0 +1,129 @@
+"""A scenario's true satellite and sensors, stepped uncompiled by the nodes that simulate."""
+
+import math
+
+import numpy as np
+
+from cubesat_adcs.environment.ephemeris import Ephemeris, field_at, sun_at
+from cubesat_adcs.environment.surroundings import TablesAhead
+from cubesat_adcs.flight.readings import Readings
+from cubesat_adcs.flight.sun_sensing import KINDS
+from cubesat_adcs.geometry.vectors import ZERO, Vec3, as_vec3, scale, transpose
+from cubesat_adcs.scenario.flight_config import rod_config, vehicle
+from cubesat_adcs.scenario.schema import Scenario
+from cubesat_adcs.sim.plant import Plant, PlantState, advance, pulse, truth_of
+from cubesat_adcs.sim.rigid_body import Body, Motion
+from cubesat_adcs.sim.sensors import (
+    NOISE_WIDTH,
+    Noise,
+    Sensors,
+    Wander,
+    read_sensors,
+    wander_step,
+)
+from cubesat_adcs.sim.surface_torques import Surfaces
+from cubesat_adcs.state_rows import RowConfig, Truth
+
+
+class World:
+    def __init__(self, scenario: Scenario) -> None:
+        self.plant = _plant(scenario)
+        self.sensors = _sensors(scenario)
+        self.random = np.random.Generator(np.random.SFC64(scenario.seed))
+        self.tables = TablesAhead(scenario.surroundings())
+        self.state = _initial_state(scenario, self.tables.at(0.0))
+        self.wander = Wander(scenario.gyro.bias_rad_s, sum(self.sensors.reflectivity_range) / 2)
+        self.time_ns = 0
+        self._noise: Noise = np.zeros(NOISE_WIDTH)
+
+    @property
+    def time_s(self) -> float:
+        return self.time_ns * 1e-9
+
+    def truth(self) -> Truth:
+        return truth_of(self.plant, self.state)
+
+    def draw_noise(self) -> Noise:
+        """Return new noise for `read_gyro`, `read_magnetometer` or `read_sun_cells`."""
+        self._noise = self.random.standard_normal(NOISE_WIDTH)
+        return self._noise
+
+    def read_sensors(self) -> Readings:
+        noise = self.draw_noise()
+        return read_sensors(self.sensors, self.plant, self.state, self.wander, self.time_s, noise)
+
+    def pulse(self, dipole: Vec3, period_ns: int) -> None:
+        """Finish the control period whose sensors were just read, as the compiled loop does."""
+        table, period_s = self.tables.at(self.time_s), period_ns * 1e-9
+        self.state = pulse(self.plant, self.state, dipole, self.time_s, period_s, table)
+        self.wander = wander_step(self.sensors, self.wander, period_s, self._noise)
+        self.time_ns += period_ns
+
+    def advance(self, dipole: Vec3, span_ns: int) -> None:
+        """Hold the coils' outputs for any span, as emulated chips do."""
+        table, span_s = self.tables.at(self.time_s), span_ns * 1e-9
+        self.state = advance(self.plant, self.state, dipole, self.time_s, span_s, table)
+        self.wander = wander_step(self.sensors, self.wander, span_s, self.draw_noise())
+        self.time_ns += span_ns
+
+
+def row_config(scenario: Scenario) -> RowConfig:
+    return RowConfig(rod_config(scenario), scenario.torquers.on_fraction, scenario.pointing.axis)
+
+
+def _plant(scenario: Scenario) -> Plant:
+    craft, switches, rods = scenario.spacecraft, scenario.environment, scenario.torquers
+    rig, in_orbit = scenario.rig, not scenario.rig.enabled
+    told = vehicle(scenario)
+    mismatch = rig.core_mismatch / 2
+    return Plant(
+        Body(
+            told.inertia,
+            told.inverse_inertia,
+            in_orbit,
+            switches.j2,
+            switches.gravity_gradient,
+            scale((1 + mismatch, 1 - mismatch, 1.0), rods.induced_am2_per_t),
+            rig.bearing_drag_n_m_s,
+        ),
+        Surfaces(
+            in_orbit and switches.drag,
+            in_orbit and switches.solar_pressure,
+            craft.size_m**2,
+            craft.centre_of_mass_m,
+        ),
+        follows_table=in_orbit and scenario.orbit.tle is not None,
+        residual_dipole_am2=craft.residual_dipole_am2,
+        polarity=as_vec3(rods.polarity),
+        # In orbit a lag of milliseconds changes nothing, and the field is read in the same instant.
+        coil_lag_s=0.0 if in_orbit else rods.inductance_h / rods.circuit_ohm,
+        on_fraction=rods.on_fraction,
+    )
+
+
+def _sensors(scenario: Scenario) -> Sensors:
+    gyro, magnetometer, sun = scenario.gyro, scenario.magnetometer, scenario.sun_sensor
+    on_rig, switches = scenario.rig.enabled, scenario.environment
+    return Sensors(
+        transpose(gyro.sensor_to_body()),
+        gyro.noise_rad_s,
+        gyro.drift_rad_s_per_sqrt_s,
+        math.inf if gyro.fails_at_s is None else gyro.fails_at_s,
+        transpose(magnetometer.sensor_to_body()),
+        magnetometer.noise_t,
+        magnetometer.bias_t,
+        scenario.rig.coil_field_t_per_am2 if on_rig else 0.0,
+        transpose(sun.sensor_to_body()),
+        KINDS[sun.kind],
+        sun.noise,
+        switches.reflectivity if switches.albedo and not on_rig else (0.0, 0.0),
+    )
+
+
+def _initial_state(scenario: Scenario, table: Ephemeris) -> PlantState:
+    position, velocity = ZERO, ZERO
+    if not scenario.rig.enabled:
+        start = scenario.orbit_model().states_eci(np.zeros(1))[0]
+        position, velocity = as_vec3(start[:3]), as_vec3(start[3:])
+    motion = Motion(position, velocity, scenario.initial_attitude(), scenario.initial_rate_body())
+    return PlantState(motion, ZERO, field_at(table, 0.0), sun_at(table, 0.0))

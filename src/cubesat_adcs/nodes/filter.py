@@ -1,0 +1,63 @@
+"""The `filter` node: raw readings in; calibrated and smoothed readings, in body axes, out."""
+
+from geometry_msgs.msg import Vector3Stamped
+from sensor_msgs.msg import Imu, MagneticField
+
+from cubesat_adcs.flight.filter import filter_step, initial_filter_state
+from cubesat_adcs.nodes import topics
+from cubesat_adcs.nodes.base import AdcsNode
+from cubesat_adcs.nodes.flight_inputs import readings_of
+from cubesat_adcs.nodes.messages import (
+    BODY_FRAME,
+    FieldOutlet,
+    RateOutlet,
+    ReadingsOutlet,
+    VectorOutlet,
+)
+from cubesat_adcs.nodes.process import run_alone
+from cubesat_adcs.nodes.samples import Messages, SampleGate
+from cubesat_adcs.nodes.sensor_gate import SensorGate
+from cubesat_adcs.scenario.flight_config import filter_config
+
+_RAW = {topics.RAW_IMU: Imu, topics.RAW_FIELD: MagneticField, topics.RAW_SUN: Vector3Stamped}
+
+
+class FilterNode(AdcsNode):
+    NAME = "filter"
+    SECTIONS = ("filter", "gyro.calibration", "magnetometer.calibration")
+    LIVE = ("weight",)
+
+    def configure(self) -> None:
+        self._config = filter_config(self.scenario)
+
+    def connect(self) -> None:
+        self._state = initial_filter_state()
+        self._smoothed = self._outlet(topics.FILTERED)
+        for_mekf = self.scenario.estimator.kind == "mekf"
+        self._calibrated = self._outlet(topics.CALIBRATED) if for_mekf else None
+        (SampleGate if self.setup.lock_step else SensorGate)(self, _RAW, self._step)
+
+    def _outlet(self, prefix: str) -> ReadingsOutlet:
+        return ReadingsOutlet(
+            RateOutlet(self, f"{prefix}/imu", BODY_FRAME),
+            FieldOutlet(self, f"{prefix}/mag", BODY_FRAME),
+            VectorOutlet(self, f"{prefix}/sun"),
+        )
+
+    def _step(self, stamp_ns: int, messages: Messages) -> None:
+        raw = readings_of(self.time_s(stamp_ns), *map(messages.get, _RAW))
+        self._state, calibrated, smoothed = filter_step(self._config, self._state, raw)
+        if self._calibrated:
+            self._calibrated.publish(stamp_ns, calibrated)
+        self._smoothed.publish(stamp_ns, smoothed)
+        for sensor, track in (("gyro", self._state.rate), ("magnetometer", self._state.field)):
+            if track.doubting:
+                self.health.event("wild samples", f"dropped a wild sample of the {sensor}")
+
+
+def main() -> None:
+    run_alone(FilterNode)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,117 @@
+"""What the launch files share: their arguments, and a process for each node of the table."""
+
+import shlex
+import sys
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from launch.actions import DeclareLaunchArgument, OpaqueFunction, Shutdown
+from launch_ros.actions import Node
+from launch_ros.parameter_descriptions import ParameterValue
+
+from cubesat_adcs.errors import InputError, RunError
+from cubesat_adcs.nodes.prepare import Prepared, prepare_run
+from launch import LaunchContext, LaunchDescription
+
+Arguments = Mapping[str, tuple[str, str]]  # by name: the default, and the description
+
+COMMON_ARGUMENTS: Arguments = {
+    "scenario": ("reference", "A scenario file, or a name: reference, flight or rig."),
+    "duration_s": ("", "The length of the run. Default: the scenario's."),
+    "set": ("", "Changes to the scenario, as in set:='detumble.law=bdot seed=3'."),
+    "out": ("", "A new folder for the results. Default: one under runs/."),
+    "speed": ("0", "Times real time. 0 is flat out. With a real device it is always 1."),
+    "bus": ("1", "The number of the I2C bus, or emulated. A simulation uses none."),
+    "rviz": ("false", "Open rviz2."),
+    "record": ("true", "Record a bag in the run folder."),
+    "report": ("true", "Write report.html at the end."),
+    "network": ("false", "Let other computers on the network see the graph."),
+}
+# The leader writes its report after Ctrl-C, and must not be killed meanwhile.
+_LEADER_GRACE_S = "60"
+
+
+def launch_description(mode: str, arguments: Arguments = COMMON_ARGUMENTS) -> LaunchDescription:
+    def start(context: LaunchContext) -> list[Any]:
+        given = {name: context.launch_configurations[name] for name in arguments}
+        try:
+            return actions_for(_prepare(mode, given), is_true(given, "rviz"))
+        except InputError as error:
+            print(f"error: {error}", file=sys.stderr)
+            sys.exit(2)
+
+    declared = [
+        DeclareLaunchArgument(name, default_value=default, description=description)
+        for name, (default, description) in arguments.items()
+    ]
+    return LaunchDescription([*declared, OpaqueFunction(function=start)])
+
+
+def is_true(given: Mapping[str, str], name: str) -> bool:
+    text = given[name].strip().lower()
+    if text not in ("true", "false", "1", "0"):
+        raise InputError(f"{name}:= should be true or false, not {given[name]!r}")
+    return text in ("true", "1")
+
+
+def settings_of(given: Mapping[str, str]) -> list[str]:
+    """Split `set:=` at the spaces before each key, so that a list may have spaces in it."""
+    try:
+        words = shlex.split(given["set"])
+    except ValueError as error:
+        raise InputError(f"set:= cannot be read: {error}") from None
+    settings: list[str] = []
+    for word in words:
+        if "=" in word or not settings:
+            settings.append(word)
+        else:
+            settings[-1] += f" {word}"
+    return settings + ([f"duration_s={given['duration_s']}"] if given.get("duration_s") else [])
+
+
+def _prepare(mode: str, given: Mapping[str, str]) -> Prepared:
+    is_true(given, "rviz")
+    return prepare_run(
+        given["scenario"],
+        settings_of(given),
+        Path(given["out"]) if given["out"] else None,
+        is_true(given, "network"),
+        mode=mode,
+        speed=given["speed"],
+        record=is_true(given, "record"),
+        report=is_true(given, "report"),
+    )
+
+
+def actions_for(run: Prepared, rviz: bool) -> list[Any]:
+    values = run.setup.model_dump() | {"use_sim_time": not run.setup.real_time}
+    # A stated type keeps a folder named 007 from becoming a number.
+    parameters = {
+        name: ParameterValue(value, value_type=type(value)) for name, value in values.items()
+    }
+    return [
+        # This very Python finds the package, whether colcon or pip installed it.
+        Node(
+            executable=sys.executable,
+            arguments=["-m", f"{__package__}.{name}"],
+            exec_name=name,
+            parameters=[parameters],
+            output="screen",
+            on_exit=_ends_the_run(name),
+            **({"sigterm_timeout": _LEADER_GRACE_S} if name == run.graph.leader else {}),
+        )
+        for name in run.graph.nodes
+    ]
+
+
+def _ends_the_run(name: str) -> Any:
+    def on_exit(event: Any, context: LaunchContext) -> list[Any]:
+        if context.is_shutdown:
+            return []
+        if event.returncode == 0:
+            return [Shutdown(reason=f"{name} has ended")]
+        # Raising is the one way to make `ros2 launch` itself exit with a failure.
+        raise RunError(f"the {name} node ended with status {event.returncode}")
+
+    return on_exit

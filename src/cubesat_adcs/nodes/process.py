@@ -1,0 +1,114 @@
+"""Run nodes in this process: one for an executable, or a whole graph for `adcs run`."""
+
+import importlib
+import sys
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from typing import Any
+
+import rclpy
+from rclpy.parameter import Parameter
+from rclpy.signals import SignalHandlerOptions
+
+from cubesat_adcs.errors import InputError, RunError
+from cubesat_adcs.nodes.base import AdcsNode
+from cubesat_adcs.nodes.discovery import keep_discovery_local
+from cubesat_adcs.nodes.executor import PlainExecutor
+from cubesat_adcs.nodes.graph_setup import GraphSetup
+from cubesat_adcs.signals import StopRequest, stop_requests
+
+_LOOK_UP_S = 0.1  # how soon a request to stop is seen
+
+
+def run_alone(kind: type[AdcsNode]) -> None:
+    """The `main` of a node's executable."""
+    try:
+        with stop_requests() as stop:
+            with _running([kind], sys.argv, {}) as (nodes, executor):
+                _spin(executor, nodes, stop, lambda: None)
+            _conclude(nodes)
+    except (InputError, RunError) as error:
+        print(f"error: {error}", file=sys.stderr)
+        sys.exit(2 if isinstance(error, InputError) else 1)
+
+
+def run_together(
+    names: Sequence[str], setup: GraphSetup, on_progress: Callable[[float, float | None], None]
+) -> Callable[[], bool]:
+    """Run a graph to its end. Return a function that reports it, and tells if it completed."""
+    parameters = setup.model_dump() | {"use_sim_time": not setup.real_time}
+    running = _running([_node_class(name) for name in names], [], parameters)
+    with stop_requests() as stop, running as (nodes, executor):
+        log = next(node.run_log for node in nodes if node.run_log)
+        _spin(
+            executor, nodes, stop, lambda: on_progress(log.summary.time_s, log.summary.rate_deg_s)
+        )
+
+    def conclude() -> bool:
+        _conclude(nodes)
+        return log.completed
+
+    return conclude
+
+
+def _node_class(name: str) -> type[AdcsNode]:
+    module = importlib.import_module(f"{__package__}.{name}")
+    return next(kind for kind in _subclasses(AdcsNode) if kind.__module__ == module.__name__)
+
+
+def _subclasses(kind: type[AdcsNode]) -> Iterator[type[AdcsNode]]:
+    for child in kind.__subclasses__():
+        yield child
+        yield from _subclasses(child)
+
+
+@contextmanager
+def _running(
+    kinds: Sequence[type[AdcsNode]], arguments: list[str], parameters: dict[str, Any]
+) -> Iterator[tuple[list[AdcsNode], PlainExecutor]]:
+    """Start nodes, and close each of them however the run ends: the first is closed first."""
+    keep_discovery_local()
+    rclpy.init(args=arguments, signal_handler_options=SignalHandlerOptions.NO)
+    overrides = [Parameter(name, value=value) for name, value in parameters.items()]
+    nodes: list[AdcsNode] = []
+    executor = PlainExecutor()
+    try:
+        for kind in kinds:
+            nodes.append(kind(parameter_overrides=overrides))
+            executor.add_node(nodes[-1])
+        yield nodes, executor
+    finally:
+        with ExitStack() as closing:
+            closing.callback(rclpy.try_shutdown)
+            for node in nodes:
+                closing.callback(node.destroy_node)
+            closing.callback(executor.shutdown)
+            for node in nodes:
+                if node.run_log:
+                    closing.callback(node.run_log.close)
+            for node in reversed(nodes):
+                closing.callback(node.close)
+
+
+def _spin(
+    executor: PlainExecutor,
+    nodes: Sequence[AdcsNode],
+    stop: StopRequest,
+    on_look_up: Callable[[], None],
+) -> None:
+    look_up_at = 0.0
+    while not (stop.made or any(node.finished for node in nodes)):
+        executor.spin_once(_LOOK_UP_S)
+        if time.monotonic() > look_up_at:
+            look_up_at = time.monotonic() + _LOOK_UP_S
+            on_look_up()
+
+
+def _conclude(nodes: Sequence[AdcsNode]) -> None:
+    for node in nodes:
+        if node.run_log:
+            node.run_log.conclude()
+    for node in nodes:
+        if node.failure:
+            raise node.failure

@@ -1,0 +1,85 @@
+"""Make samples of raw sensors that may tick at their own rates, with their own stamps."""
+
+from collections import deque
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from cubesat_adcs.nodes import topics
+from cubesat_adcs.nodes.base import AdcsNode
+from cubesat_adcs.nodes.messages import BEST_EFFORT
+from cubesat_adcs.nodes.samples import Messages, SampleGate
+
+OLDEST_COMPANION_NS = 1_500_000_000  # a reading older than this is no reading
+_WAIT_S = 0.03  # for a sensor that shares the magnetometer's stamps, and is late
+_KEPT = 256
+
+
+class SensorGate(SampleGate):
+    """Each field reading makes a sample, with the latest reading of the others up to its stamp.
+
+    A sensor with nothing recent is left out of the sample. Best-effort publishers are heard.
+    """
+
+    def __init__(
+        self, node: AdcsNode, kinds: Mapping[str, type], on_sample: Callable[[int, Messages], None]
+    ) -> None:
+        super().__init__(node, kinds, on_sample, BEST_EFFORT)
+        others = [topic for topic in kinds if topic != topics.RAW_FIELD]
+        self._recent: dict[str, deque[tuple[int, Any]]] = {t: deque(maxlen=_KEPT) for t in others}
+        self._held: tuple[int, Any] | None = None
+        self._awaited: set[str] = set()
+        self._timer = node.every(_WAIT_S, self._release)
+        self._timer.cancel()
+
+    def _take(self, topic: str, stamp_ns: int, message: Any) -> None:
+        if topic == topics.RAW_FIELD:
+            self._take_field(stamp_ns, message)
+            return
+        recent = self._recent[topic]
+        if recent and stamp_ns <= recent[-1][0]:
+            self._drop(
+                topic, "a repeated stamp" if stamp_ns == recent[-1][0] else "a backward stamp"
+            )
+            if stamp_ns < recent[-1][0] - OLDEST_COMPANION_NS:
+                recent.pop()  # the one before may be the one at fault; it must not block the rest
+            return
+        recent.append((stamp_ns, message))
+        if self._held and stamp_ns >= self._held[0]:
+            self._awaited.discard(topic)
+            if not self._awaited:
+                self._release()
+
+    def _take_field(self, stamp_ns: int, message: Any) -> None:
+        if self._held and stamp_ns == self._held[0]:
+            self._drop(topics.RAW_FIELD, "a repeated stamp")
+            return
+        self._release()
+        if not self._is_new(topics.RAW_FIELD, stamp_ns):
+            return
+        self._held = (stamp_ns, message)
+        self._awaited = {
+            topic
+            for topic, recent in self._recent.items()
+            if (recent[-1][0] if recent else -1) == self._done_ns
+        }
+        if self._awaited:
+            self._timer.reset()
+        else:
+            self._release()
+
+    def _release(self) -> None:
+        self._timer.cancel()
+        if self._held is None:
+            return
+        (stamp_ns, field), self._held = self._held, None
+        sample = {topics.RAW_FIELD: field}
+        for topic, recent in self._recent.items():
+            earlier = next((pair for pair in reversed(recent) if pair[0] <= stamp_ns), None)
+            if earlier and stamp_ns - earlier[0] <= OLDEST_COMPANION_NS:
+                sample[topic] = earlier[1]
+        self._deliver(stamp_ns, sample)
+
+    def _restart(self) -> None:
+        super()._restart()
+        for recent in self._recent.values():
+            recent.clear()

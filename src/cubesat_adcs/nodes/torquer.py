@@ -1,0 +1,37 @@
+"""The simulated `torquer` node: answers each request with what the rods can give."""
+
+from geometry_msgs.msg import Vector3Stamped
+
+from cubesat_adcs.flight.allocation import allocate
+from cubesat_adcs.nodes import topics
+from cubesat_adcs.nodes.base import AdcsNode
+from cubesat_adcs.nodes.messages import VectorOutlet, vec3_of
+from cubesat_adcs.nodes.process import run_alone
+from cubesat_adcs.nodes.samples import Messages, SampleGate
+from cubesat_adcs.scenario.flight_config import rod_config
+
+
+class TorquerNode(AdcsNode):
+    NAME = "torquer"
+    SECTIONS = ("torquers",)
+
+    def connect(self) -> None:
+        self._rods = rod_config(self.scenario)
+        self._duty, self._dipole = (
+            VectorOutlet(self, topics.DUTY),
+            VectorOutlet(self, topics.DIPOLE),
+        )
+        SampleGate(self, {topics.REQUEST: Vector3Stamped}, self._step)
+
+    def _step(self, stamp_ns: int, messages: Messages) -> None:
+        drive = allocate(self._rods, vec3_of(messages[topics.REQUEST].vector))
+        self._duty.publish(stamp_ns, drive.duty)
+        self._dipole.publish(stamp_ns, drive.dipole)
+
+
+def main() -> None:
+    run_alone(TorquerNode)
+
+
+if __name__ == "__main__":
+    main()

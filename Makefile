@@ -1,0 +1,73 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+# The lists in requirements/ are complete, so pip has nothing to resolve, and is quick.
+PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-deps --no-compile
+LOCK := uv pip compile --quiet --no-header --no-annotate --python-version 3.11
+
+# The ROS wheels of another environment may have set this, and it would keep ours from loading.
+unexport _ROS_WHEELS_BOOTSTRAP_COMPLETE
+
+.PHONY: demo install test lint bench lock clean
+
+demo: install
+	@if $(BIN)/python -c 'import rclpy' 2>/dev/null; then \
+		$(BIN)/adcs run reference --until-detumbled; \
+	else \
+		echo "No rclpy can be had here, so the same flight code runs without ROS: adcs simulate."; \
+		$(BIN)/adcs simulate reference; \
+	fi
+
+install: $(VENV)/.installed
+
+test: lint
+	$(BIN)/python -m pytest -n 2 --dist worksteal
+
+lint: $(VENV)/.test-tools
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports --no-logo
+
+# One benchmark: make bench BENCH=speed
+BENCH ?= speed logs campaign detumble pointing rig
+bench: export BASILISK_PYTHON := $(VENV)/basilisk/bin/python
+bench: $(VENV)/.test-tools $(VENV)/basilisk/.installed
+	@status=0; for name in $(BENCH); do \
+		echo "== $$name"; $(BIN)/python -m benchmarks.$$name || status=1; \
+	done; exit $$status
+
+# A sourced ROS is used as it is, with the system's packages that it needs. Otherwise rclpy comes
+# from the wheels, which exist for x86-64 Linux alone.
+$(VENV)/.installed: setup.py requirements/base.txt requirements/ros.txt
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Python 3.11 or later is needed: make PYTHON=python3.12")'
+	@echo "Installing into $(VENV)"
+	@$(PYTHON) -m venv $(if $(ROS_DISTRO),--system-site-packages) $(VENV)
+	@$(PIP) -r requirements/base.txt
+	@$(PIP) --editable .
+	@if [ -n "$(ROS_DISTRO)" ]; then \
+		echo "Using the sourced ROS 2 ($(ROS_DISTRO))"; \
+	elif [ "$$(uname -sm)" = "Linux x86_64" ]; then \
+		$(PIP) -r requirements/ros.txt || echo "The ROS 2 wheels did not install."; \
+	fi
+	@touch $@
+
+$(VENV)/.test-tools: $(VENV)/.installed requirements/test.txt
+	$(PIP) -r requirements/test.txt
+	@touch $@
+
+# Basilisk pins libraries that we use too, so it has an environment of its own.
+$(VENV)/basilisk/.installed:
+	$(PYTHON) -m venv $(@D)
+	$(@D)/bin/python -m pip install --quiet --disable-pip-version-check bsk==2.12.1
+	@touch $@
+
+# Pin the newest versions that fit. It needs uv.
+lock:
+	$(LOCK) --universal setup.py -o requirements/base.txt
+	$(LOCK) --python-platform x86_64-manylinux_2_36 --extra ros -c requirements/base.txt setup.py \
+		| grep -vxFf requirements/base.txt | grep -E '^(ros-|empy|lark)' > requirements/ros.txt
+	$(LOCK) --universal -c requirements/base.txt requirements/test.in -o requirements/test.txt
+
+clean:
+	rm -rf $(VENV) build dist src/*.egg-info

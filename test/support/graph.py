@@ -109,3 +109,18 @@ class Probe:
             return next((s for s in statuses if words in f"{s.name}: {s.message}"), None)
 
         return find
+
+
+def simulation_commands(folder, *settings, source="reference", **choices):
+    """Return a command for each node of a simulation, as the launch file would start them."""
+    from cubesat_adcs.analysis.run_folder import create_run_folder
+    from cubesat_adcs.nodes.graph_setup import GraphSetup
+    from cubesat_adcs.nodes.table import graph_of
+    from cubesat_adcs.scenario.load import load_scenario
+
+    scenario = load_scenario(source, settings)
+    create_run_folder(folder, scenario)
+    choices = {"report": False, "lock_step": True, "timeout_s": 60} | choices
+    choices |= {"scenario": str(folder / "scenario.yaml"), "out": str(folder)}
+    names = graph_of(GraphSetup(**choices), scenario).nodes
+    return {name: node_command(name, **choices) for name in names}

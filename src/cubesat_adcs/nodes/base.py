@@ -1,5 +1,6 @@
 """What every node has: its scenario, its parameters, its health, and a way to end."""
 
+import difflib
 from collections.abc import Callable, Iterator
 from operator import attrgetter
 from typing import TYPE_CHECKING, Any, ClassVar
@@ -13,7 +14,7 @@ from rclpy.parameter import Parameter
 from cubesat_adcs.errors import InputError
 from cubesat_adcs.nodes.graph_setup import GraphSetup
 from cubesat_adcs.nodes.health import Health
-from cubesat_adcs.nodes.parameters import Offered, offered_keys
+from cubesat_adcs.nodes.parameters import Offered, is_a_key, offered_keys
 from cubesat_adcs.nodes.readiness import Readiness
 from cubesat_adcs.nodes.table import graph_of
 from cubesat_adcs.scenario.load import load_scenario, with_values
@@ -48,6 +49,7 @@ class AdcsNode(Node):  # type: ignore[misc]
         try:
             self.configure()
             self.connect()
+            self._refuse_misspelt_parameters()
         except BaseException:
             self.close()
             raise
@@ -112,6 +114,14 @@ class AdcsNode(Node):  # type: ignore[misc]
             self.scenario = with_values(self.scenario, changes)
         self.add_on_set_parameters_callback(self._check_parameters)
         self.add_post_set_parameters_callback(self._apply_parameters)
+
+    def _refuse_misspelt_parameters(self) -> None:
+        """ROS ignores a name that was never declared. Those far from ours are another node's."""
+        ours = list(self._offered)
+        for name in self._parameter_overrides:
+            near = difflib.get_close_matches(name, ours, n=1, cutoff=0.75)
+            if near and not self.has_parameter(name) and not is_a_key(name):
+                raise InputError(f"{self.NAME} has no parameter {name}. Did you mean {near[0]}?")
 
     def _changes(self, parameters: list[Parameter]) -> dict[str, Any]:
         ours = [(self._offered[p.name], p.value) for p in parameters if p.name in self._offered]

@@ -13,6 +13,8 @@ from rclpy.exceptions import ParameterException
 from rclpy.node import Node
 
 from cubesat_adcs.errors import InputError
+from cubesat_adcs.scenario.problems import all_keys
+from cubesat_adcs.scenario.schema import Scenario
 
 _LARGEST_INTEGER = 2**63 - 1
 
@@ -89,3 +91,8 @@ def offered_keys(section: BaseModel, prefix: str = "", nested: bool = True) -> I
             yield from offered_keys(value, f"{prefix}{name}.") if nested else ()
         elif not field.exclude and not isinstance(value, dict):
             yield Offered(prefix + name, field, value)
+
+
+def is_a_key(name: str) -> bool:
+    """Tell whether some node could have this parameter."""
+    return any(f".{key}".endswith(f".{name}") for key in all_keys(Scenario))

@@ -101,10 +101,10 @@ def target(scenario: Scenario) -> Target:
 
 def rod_config(scenario: Scenario) -> RodConfig:
     rods = scenario.torquers
-    steps, per_amp = 2**rods.pwm_bits - 1, rods.dipole_per_amp_m2
+    steps, per_amp = rods.duty_steps, rods.dipole_per_amp_m2
     full_duty = rods.max_dipole_am2
     if rods.supply_v is not None:
-        full_duty = per_amp * rods.supply_v / rods.circuit_ohm
+        full_duty = per_amp * rods.full_duty_v / rods.circuit_ohm
     limit = min(full_duty, rods.max_dipole_am2, per_amp * (rods.max_current_a or math.inf))
     most_steps = math.floor(steps * limit / full_duty + 1e-9)
     return RodConfig(full_duty, float(steps), float(most_steps), per_amp, rods.circuit_ohm)

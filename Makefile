@@ -8,7 +8,7 @@ LOCK := uv pip compile --quiet --no-header --no-annotate --python-version 3.11
 # The ROS wheels of another environment may have set this, and it would keep ours from loading.
 unexport _ROS_WHEELS_BOOTSTRAP_COMPLETE
 
-.PHONY: demo install test lint bench lock clean
+.PHONY: demo install test lint bench docs lock clean
 
 demo: install
 	@if $(BIN)/python -c 'import rclpy' 2>/dev/null; then \
@@ -61,6 +61,10 @@ $(VENV)/basilisk/.installed:
 	$(PYTHON) -m venv $(@D)
 	$(@D)/bin/python -m pip install --quiet --disable-pip-version-check bsk==2.12.1
 	@touch $@
+
+# Write the tables of docs/scenario.md from the schema.
+docs: install
+	$(BIN)/python docs/scenario_tables.py
 
 # Pin the newest versions that fit. It needs uv.
 lock:

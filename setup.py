@@ -71,6 +71,7 @@ setup(
         "smbus2>=0.5",
         "transforms3d>=0.4.2",
         "typer>=0.16",
+        "xlsxwriter>=3.2",
     ],
     extras_require={
         # x86-64 Linux only, and never over a sourced ROS.

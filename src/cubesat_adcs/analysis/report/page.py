@@ -1,11 +1,14 @@
 """Build one HTML file that opens offline. Every string given to it is shown as text."""
 
+import base64
 import html
 from collections.abc import Iterable, Mapping, Sequence
 from importlib import resources
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
+from numpy.typing import ArrayLike
 from plotly.io.json import to_json_plotly
 from plotly.offline import get_plotlyjs
 
@@ -136,6 +139,13 @@ class Page:
         with new_file(path) as file:
             # A file name that is not valid Unicode must not cost the report.
             file.write("\n".join(lines).encode("utf-8", errors="replace"))
+
+
+def packed(values: ArrayLike) -> dict[str, str]:
+    """Return numbers in Plotly's binary form: a third of their size as text, to seven digits."""
+    with np.errstate(over="ignore"):
+        content = np.asarray(values, dtype="<f4").tobytes()
+    return {"dtype": "f4", "bdata": base64.b64encode(content).decode()}
 
 
 def _element(tag: str, text: str, css_class: str = "") -> str:

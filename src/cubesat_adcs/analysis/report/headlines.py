@@ -1,0 +1,86 @@
+"""The top of a run report: what was run, and the figures that a review asks for first."""
+
+from collections.abc import Sequence
+
+from cubesat_adcs.analysis.report.page import Page, Tile
+from cubesat_adcs.analysis.report.run import Run
+from cubesat_adcs.analysis.result_text import span_text
+from cubesat_adcs.scenario.detumble import Detumble
+
+
+def threshold_deg_s(run: Run) -> float:
+    return (run.scenario.detumble if run.scenario else Detumble()).threshold_deg_s
+
+
+def description(run: Run) -> str:
+    """Return one line on what was run."""
+    facts = []
+    if scenario := run.scenario:
+        orbit, target = scenario.orbit, scenario.pointing.target
+        if scenario.rig.enabled:
+            facts.append("air bearing")
+        elif orbit.tle:
+            facts.append(f"orbit from a TLE, {orbit.epoch:%Y-%m-%d %H:%M} UTC")
+        else:
+            facts.append(f"{orbit.altitude_km:g} km at {orbit.inclination_deg:g}°")
+        facts += [f"law {scenario.detumble.law}", f"estimator {scenario.estimator.kind}"]
+        if target != "none":
+            facts.append(f"target {target if isinstance(target, str) else list(target)}")
+    if run.row_count:
+        if duration_s := run.figures.get("duration_s"):
+            facts.append(span_text(duration_s))
+        facts.append("simulated" if run.has_truth else "measured, with no truth")
+    return " · ".join(facts)
+
+
+def add_headlines(page: Page, runs: Sequence[Run]) -> None:
+    if len(runs) == 1:
+        page.tiles(tiles(runs[0]))
+        return
+    by_label = [{tile.label: tile.value for tile in tiles(run)} for run in runs]
+    labels = [label for label in _LABELS if any(label in values for values in by_label)]
+    page.table(
+        ["Run", *labels],
+        [[run.name, *map(values.get, labels)] for run, values in zip(runs, by_label, strict=True)],
+    )
+
+
+_LABELS = _DETUMBLE, _FLOOR, _RATE, _ENERGY, _POINTING, _ATTITUDE = (
+    *("Detumble time", "Floor", "Final rate"),
+    *("Coil energy", "Pointing error", "Attitude error"),
+)
+
+
+def tiles(run: Run) -> list[Tile]:
+    """Return a tile for each figure that the run has."""
+    if not run.row_count:
+        return []
+    figure, found = run.figures.get, []
+    detumbled_s, rate_deg_s = figure("detumble_time_s"), figure("final_rate_deg_s")
+    if rate_deg_s is not None:
+        value = "not reached" if detumbled_s is None else span_text(detumbled_s)
+        found.append(Tile(_DETUMBLE, value, f"to stay under {threshold_deg_s(run):g} °/s"))
+    if floor_s := figure("detumble_floor_s"):
+        ratio = f"this run took {detumbled_s / floor_s:.1f} times that" if detumbled_s else ""
+        found.append(Tile(_FLOOR, span_text(floor_s), ratio or "no law can be faster"))
+    if rate_deg_s is not None:
+        first = figure("first_rate_deg_s")
+        detail = "" if first is None else f"from {_digits(first)} °/s"
+        found.append(Tile(_RATE, f"{_digits(rate_deg_s)} °/s", detail))
+    if (energy_j := figure("energy_j")) is not None:
+        duration_s = figure("duration_s")
+        detail = f"{_digits(1e3 * energy_j / duration_s)} mW on average" if duration_s else ""
+        found.append(Tile(_ENERGY, f"{_digits(energy_j)} J", detail))
+    if (error_deg := figure("mean_pointing_error_deg")) is not None:
+        found.append(Tile(_POINTING, f"{_digits(error_deg)}°", "mean of the last third"))
+    if (error_deg := figure("mean_attitude_error_deg")) is not None:
+        detail = "mean of the last third"
+        if (within := figure("within_three_sigma")) is not None:
+            detail += f"; within 3σ for {within:.1%} of the run"
+        found.append(Tile(_ATTITUDE, f"{_digits(error_deg)}°", detail))
+    return found
+
+
+def _digits(value: float) -> str:
+    """Three significant digits, and no exponent for a value of a usual size."""
+    return f"{value:,.0f}" if 100 <= abs(value) < 1e9 else f"{value:.3g}"

@@ -1,0 +1,167 @@
+"""Boil a run of any length down to what its report shows, in one pass over its rows."""
+
+import math
+from collections import defaultdict
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from cubesat_adcs.analysis.report.frames import Frames
+from cubesat_adcs.analysis.report.quantities import quantities
+from cubesat_adcs.analysis.report.source import Source
+from cubesat_adcs.analysis.report.states import Array, States
+from cubesat_adcs.analysis.report.thinning import Curve, EvenRows, Outline
+from cubesat_adcs.analysis.result_text import span_text
+from cubesat_adcs.analysis.summary import Summary
+from cubesat_adcs.scenario.schema import Scenario
+from cubesat_adcs.state_rows import ROW_COLUMNS
+
+# What one page holds, shared among its runs. These keep it under 10 MB.
+_CURVE_POINTS = 6000
+_FRAMES = 10_000
+_TRACK_POINTS = 3000
+
+TRACK_SPAN_S = 86400.0  # more orbits than a day's would hide the map
+_GAP_PERIODS = 10  # a line breaks where rows are this many times their usual period apart
+_NO_CURVE = Curve(np.empty(0), np.empty(0))
+
+Window = tuple[float, float]  # from and until, in seconds of the run
+WHOLE_RUN: Window = (-math.inf, math.inf)
+
+
+@dataclass(frozen=True)
+class Run:
+    name: str
+    scenario: Scenario | None
+    figures: dict[str, Any]  # summary.json's, with first_rate_deg_s and within_three_sigma
+    notes: list[str]
+    row_count: int
+    has_truth: bool
+    is_thinned: bool
+    curves: dict[str, Curve]  # by the names in quantities.py
+    frames: Array
+    track: Array  # rows of time, latitude, longitude and sunlit
+
+    def curve(self, name: str) -> Curve:
+        return self.curves.get(name, _NO_CURVE)
+
+
+class RunDigest:
+    """Takes a source's blocks in order. Only the plots, not the figures, keep to the window."""
+
+    def __init__(self, source: Source, share: float = 1.0, window: Window = WHOLE_RUN) -> None:
+        self._source, self._window = source, window
+        self._outlines: dict[str, Outline] = defaultdict(
+            lambda: Outline(round(_CURVE_POINTS * share))
+        )
+        self._frames = Frames(round(_FRAMES * share))
+        self._track = EvenRows(round(_TRACK_POINTS * share), 4)
+        self._summary = Summary(source.scenario or Scenario())
+        self._row_count = self._backward_count = self._judged_count = self._within_count = 0
+        self._last_s, self._track_end_s = -math.inf, math.inf
+        self._first_rate_deg_s: float | None = None
+        self._has_truth = self._has_energy = False
+
+    def add(self, states: States) -> None:
+        before_s = self._last_s
+        states = self._in_order(states)
+        if not len(states):
+            return
+        self._summary.add(states.table(ROW_COLUMNS))
+        values = quantities(states)
+        self._count(states, values)
+        shown = (states["t"] >= self._window[0]) & (states["t"] <= self._window[1])
+        if shown.any():
+            states = states.rows(shown)
+            self._draw(states["t"], {name: v[shown] for name, v in values.items()}, before_s)
+            self._frames.add(states)
+            self._follow_track(states)
+
+    def finish(self, name: str) -> Run:
+        curves = {name: outline.curve() for name, outline in self._outlines.items()}
+        figures = self._figures()
+        return Run(
+            name,
+            self._source.scenario,
+            figures,
+            [*self._source.notes, *self._doubts(figures, bool(curves))],
+            self._row_count,
+            self._has_truth,
+            any(outline.is_thinned for outline in self._outlines.values()),
+            curves,
+            self._frames.table(self._source.scenario),
+            self._track.table(),
+        )
+
+    def _in_order(self, states: States) -> States:
+        latest_s = np.fmax.accumulate(np.concatenate([[self._last_s], states["t"]]))
+        later = states["t"] > latest_s[:-1]
+        self._last_s = float(latest_s[-1])
+        self._backward_count += len(states) - int(later.sum())
+        return states.rows(later)
+
+    def _count(self, states: States, values: dict[str, Array]) -> None:
+        self._row_count += len(states)
+        self._has_truth |= bool(np.isfinite(states["qw"]).any() or np.isfinite(states["wz"]).any())
+        self._has_energy |= bool(np.isfinite(states["energy"]).any())
+        rates = values["rate"][np.isfinite(values["rate"])]
+        if self._first_rate_deg_s is None and len(rates):
+            self._first_rate_deg_s = float(rates[0])
+        margins = values["three_sigma"] - values["attitude_error"]
+        self._judged_count += int(np.isfinite(margins).sum())
+        self._within_count += int((margins >= 0).sum())
+
+    def _draw(self, times_s: Array, values: dict[str, Array], before_s: float) -> None:
+        steps_s = np.diff(times_s, prepend=before_s if self._outlines else times_s[0])
+        usual_s = np.median(steps_s[1:]) if len(steps_s) > 1 else math.inf
+        gaps = np.flatnonzero(steps_s > _GAP_PERIODS * usual_s)
+        times_s = np.insert(times_s, gaps, times_s[gaps] - steps_s[gaps] / 2)
+        for name, column in values.items():
+            self._outlines[name].add(times_s, np.insert(column, gaps, np.nan))
+
+    def _follow_track(self, states: States) -> None:
+        self._track_end_s = min(self._track_end_s, states["t"][0] + TRACK_SPAN_S)
+        rows = states.table(("t", "latitude", "longitude", "sunlit"))
+        rows = rows[np.isfinite(rows[:, 1:3]).all(axis=1) & (rows[:, 0] <= self._track_end_s)]
+        self._track.add(rows[:, 0], rows)
+
+    def _figures(self) -> dict[str, Any]:
+        source = self._source
+        figures = source.summary
+        if figures is None:
+            scenario = source.scenario
+            reached_s = self._summary.time_s + (scenario.log_period_s if scenario else 0.0)
+            figures = self._summary.figures(not scenario or reached_s >= scenario.duration_s)
+            if not self._has_energy:
+                figures["energy_j"] = None
+            if not scenario:  # these would be the default scenario's
+                figures |= dict.fromkeys(
+                    ("detumble_floor_s", "mean_attitude_error_deg", "mean_pointing_error_deg")
+                )
+        within = self._within_count / self._judged_count if self._judged_count else None
+        return figures | {"first_rate_deg_s": self._first_rate_deg_s, "within_three_sigma": within}
+
+    def _doubts(self, figures: dict[str, Any], shows_rows: bool) -> list[str]:
+        doubts = []
+        scenario = self._source.scenario
+        if not self._row_count:
+            doubts.append("The run has no rows: it ended before its first sample.")
+        elif not shows_rows:
+            doubts.append(f"No row is within the times asked for. The last is at {self._last_s} s.")
+        elif figures.get("completed") is False:
+            planned = f" of {span_text(scenario.duration_s)}" if scenario else ""
+            doubts.append(f"The run was cut short, after {span_text(self._last_s)}{planned}.")
+        if self._backward_count:
+            doubts.append(
+                f"Rows left out because their time repeats or goes back: {self._backward_count}."
+            )
+        return doubts
+
+
+def read_run(source: Source, name: str, share: float = 1.0, window: Window = WHOLE_RUN) -> Run:
+    """`share` is the part of a page's points that this run may use."""
+    digest = RunDigest(source, share, window)
+    for states in source.blocks:
+        digest.add(states)
+    return digest.finish(name)

@@ -28,9 +28,11 @@ _ALTERNATIVES = ((("attitude_xyzw",), ("attitude_rpy_deg",)), (("tle",), ELEMENT
 _WHOLE_VALUES = ("vary",)  # mappings whose entries are replaced, and not merged
 
 
-def load_scenario(source: str | Path, settings: Sequence[str] = (), warn: bool = True) -> Scenario:
+def load_scenario(
+    source: str | Path | Scenario, settings: Sequence[str] = (), warn: bool = True
+) -> Scenario:
     """Load a file or a bundled name. Each setting is `section.key=VALUE`, the value in YAML."""
-    tree = _read(str(source))
+    tree = source.model_dump() if isinstance(source, Scenario) else _read(str(source))
     for setting in settings:
         key, equals, text = setting.partition("=")
         if not equals or not key.strip():
@@ -55,6 +57,15 @@ def scenario_text(scenario: Scenario) -> str:
     """Return YAML with every value, which needs no other file."""
     tree = scenario.model_dump(mode="json")
     return yaml.dump(tree, Dumper=_Dumper, sort_keys=False, width=200, allow_unicode=True)
+
+
+def scenario_from_text(text: str, source: str) -> Scenario:
+    """Read back what `scenario_text` wrote. It opens no file that the text names."""
+    tree = parse_yaml(text, source)
+    try:
+        return _validated(tree)
+    except InputError as error:
+        raise InputError(f"{source}: {error}") from None
 
 
 class _Dumper(yaml.SafeDumper):

@@ -1,0 +1,1 @@
+"""Read and write rosbag2 folders, with no ROS installed."""

@@ -10,10 +10,11 @@ import pytest
 from scipy.spatial.transform import Rotation
 from support.runs import simulated, vectors
 
+from cubesat_adcs.environment.atmosphere import air_density_kg_m3
 from cubesat_adcs.environment.surroundings import LabSurroundings
 from cubesat_adcs.scenario.load import load_scenario
 from cubesat_adcs.sim.plant import pulse
-from cubesat_adcs.sim.surface_torques import Surfaces, air_density_kg_m3, surface_torque
+from cubesat_adcs.sim.surface_torques import Surfaces, surface_torque
 from cubesat_adcs.sim.world import World
 
 TRAJECTORIES = Path(__file__).parents[1] / "data" / "trajectories"

@@ -12,6 +12,8 @@ from cubesat_adcs.flight.detumble import (
 )
 from cubesat_adcs.flight.estimate import Estimate, attitude_only
 from cubesat_adcs.flight.filter import FilterConfig, FilterState, filter_step, initial_filter_state
+from cubesat_adcs.flight.mekf.states import MekfConfig
+from cubesat_adcs.flight.mekf.step import MekfState, initial_mekf_state, mekf_step
 from cubesat_adcs.flight.modes import (
     AUTO,
     DETUMBLE,
@@ -30,6 +32,7 @@ from cubesat_adcs.geometry.vectors import ZERO, Vec3
 class FlightConfig(NamedTuple):
     vehicle: Vehicle
     filter: FilterConfig
+    mekf: MekfConfig | None  # a part that is None is not compiled
     modes: ModesConfig
     detumble: DetumbleConfig
     target: Target
@@ -38,6 +41,7 @@ class FlightConfig(NamedTuple):
 
 class FlightState(NamedTuple):
     filter: FilterState
+    mekf: MekfState | None
     modes: ModesState
     detumble: DetumbleState
     dipole: Vec3  # of the latest pulse
@@ -46,6 +50,7 @@ class FlightState(NamedTuple):
 def initial_flight_state(config: FlightConfig) -> FlightState:
     return FlightState(
         initial_filter_state(),
+        initial_mekf_state(config.mekf) if config.mekf else None,
         initial_modes_state(),
         initial_detumble_state(),
         ZERO,
@@ -57,8 +62,10 @@ def flight_step(
 ) -> tuple[FlightState, Estimate, int]:
     """Return the new state, which holds the dipole to pulse, then the estimate and the mode."""
     vehicle = config.vehicle
-    filter_state, _calibrated, smoothed = filter_step(config.filter, state.filter, raw)
-    estimate = attitude_only(triad_attitude(smoothed, ephemeris), smoothed.rate_body)
+    filter_state, calibrated, smoothed = filter_step(config.filter, state.filter, raw)
+    mekf_state, estimate = _estimate(
+        config.mekf, vehicle, state.mekf, calibrated, smoothed, state.dipole, ephemeris
+    )
     has_target = config.target.kind != NOWHERE
     modes_state, mode = modes_step(
         config.modes, vehicle, state.modes, smoothed, estimate, state.dipole, has_target, AUTO
@@ -69,4 +76,22 @@ def flight_step(
             config.detumble, vehicle, detumble_state, smoothed, estimate, ephemeris
         )
     dipole = allocate(config.rods, request).dipole
-    return FlightState(filter_state, modes_state, detumble_state, dipole), estimate, mode
+    return (
+        FlightState(filter_state, mekf_state, modes_state, detumble_state, dipole),
+        estimate,
+        mode,
+    )
+
+
+def _estimate(
+    config: MekfConfig | None,
+    vehicle: Vehicle,
+    state: MekfState | None,
+    calibrated: Readings,
+    smoothed: Readings,
+    last_dipole: Vec3,
+    ephemeris: Ephemeris,
+) -> tuple[MekfState | None, Estimate]:
+    if config is not None and state is not None:
+        return mekf_step(config, vehicle, state, calibrated, last_dipole, ephemeris)
+    return state, attitude_only(triad_attitude(smoothed, ephemeris), smoothed.rate_body)

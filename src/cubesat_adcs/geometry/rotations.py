@@ -2,7 +2,7 @@
 
 import math
 
-from cubesat_adcs.geometry.vectors import Mat3, Vec3, norm
+from cubesat_adcs.geometry.vectors import ZERO, Mat3, Vec3, angle_between, cross, norm, scale, unit
 
 Quat = tuple[float, float, float, float]
 
@@ -66,6 +66,14 @@ def to_rotation_vector(q: Quat) -> Vec3:
     factor = 2.0 * math.atan2(sine, abs(q[3])) / sine if sine > 0.0 else 2.0
     factor = math.copysign(factor, q[3])
     return (q[0] * factor, q[1] * factor, q[2] * factor)
+
+
+def turn_between(a: Vec3, b: Vec3) -> Vec3:
+    """Return the rotation vector of the shortest turn from one direction to another."""
+    axis = cross(a, b)
+    if axis == ZERO:  # in line: any axis across them will do
+        axis = cross(a, (1.0, 0.0, 0.0) if abs(a[0]) < abs(a[1]) else (0.0, 1.0, 0.0))
+    return scale(unit(axis), angle_between(a, b))
 
 
 def attitude_error(a: Quat, b: Quat) -> float:

@@ -7,6 +7,7 @@ Vec3 = tuple[float, float, float]
 Mat3 = tuple[Vec3, Vec3, Vec3]  # three rows
 
 ZERO: Vec3 = (0.0, 0.0, 0.0)
+ZERO_MATRIX: Mat3 = (ZERO, ZERO, ZERO)
 IDENTITY_MATRIX: Mat3 = ((1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0))
 
 
@@ -93,3 +94,25 @@ def inverse(m: Mat3) -> Mat3:
             scale(cross(m[0], m[1]), factor),
         )
     )
+
+
+def trace(m: Mat3) -> float:
+    return m[0][0] + m[1][1] + m[2][2]
+
+
+def mat_add_scaled(a: Mat3, b: Mat3, factor: float) -> Mat3:
+    """Return a + factor·b."""
+    return (
+        add_scaled(a[0], b[0], factor),
+        add_scaled(a[1], b[1], factor),
+        add_scaled(a[2], b[2], factor),
+    )
+
+
+def scalar_matrix(value: float) -> Mat3:
+    return ((value, 0.0, 0.0), (0.0, value, 0.0), (0.0, 0.0, value))
+
+
+def cross_matrix(a: Vec3) -> Mat3:
+    """Return the matrix that turns b into a × b."""
+    return ((0.0, -a[2], a[1]), (a[2], 0.0, -a[0]), (-a[1], a[0], 0.0))

@@ -12,5 +12,6 @@ class Graph(NamedTuple):
 
 
 def graph_of(setup: GraphSetup, scenario: Scenario) -> Graph:
-    flight = ("filter", "triad", "modes", "bdot")
+    estimator = ("estimator",) if scenario.estimator.kind == "mekf" else ()
+    flight = ("filter", "triad", *estimator, "modes", "bdot")
     return Graph(("dynamics", *flight, "torquer"), leader="dynamics")

@@ -8,10 +8,12 @@ from cubesat_adcs.flight.allocation import RodConfig, dipole_limit_am2
 from cubesat_adcs.flight.computer import FlightConfig
 from cubesat_adcs.flight.detumble import LAWS, DetumbleConfig
 from cubesat_adcs.flight.filter import FilterConfig
+from cubesat_adcs.flight.mekf.states import MekfConfig
 from cubesat_adcs.flight.modes import ModesConfig
 from cubesat_adcs.flight.target import FIXED, NAMED_TARGETS, Target
 from cubesat_adcs.flight.vehicle import Vehicle
 from cubesat_adcs.geometry.vectors import ZERO, inverse, mat_mat
+from cubesat_adcs.scenario.mekf_config import mekf_config
 from cubesat_adcs.scenario.schema import Scenario
 
 _DIPOLE_TILT_RAD = math.radians(9.4)  # of Earth's magnetic axis
@@ -22,6 +24,7 @@ def flight_config(scenario: Scenario) -> FlightConfig:
     return FlightConfig(
         vehicle(scenario),
         filter_config(scenario),
+        estimator_config(scenario),
         modes_config(scenario),
         detumble_config(scenario),
         target(scenario),
@@ -68,6 +71,13 @@ def filter_config(scenario: Scenario) -> FilterConfig:
         sun.sensor_to_body(),
         sun.noise,
     )
+
+
+def estimator_config(scenario: Scenario) -> MekfConfig | None:
+    """Return None for TRIAD, which has no settings."""
+    if scenario.estimator.kind == "triad":
+        return None
+    return mekf_config(scenario, gyro_noise_rad_s(scenario))
 
 
 def modes_config(scenario: Scenario) -> ModesConfig:

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 from pydantic import Field, TypeAdapter, ValidationError, field_validator
 
 from cubesat_adcs.geometry.vectors import Vec3, norm
-from cubesat_adcs.scenario.section import ANY_CASE, Section, Vector, vector_within
+from cubesat_adcs.scenario.section import ANY_CASE, Number, Section, Vector, vector_within
 
 _Name = Annotated[Literal["none", "sun", "nadir"], ANY_CASE]
 _Direction = Annotated[Vector, vector_within(1e15)]
@@ -13,9 +13,33 @@ _TARGET: TypeAdapter[_Name | _Direction] = TypeAdapter(_Name | _Direction)
 
 
 class Estimator(Section):
-    """How the attitude is found."""
+    """How the attitude is found. The sizes are what `mekf` expects, as 1σ on each axis."""
 
     kind: Annotated[Literal["triad", "mekf"], ANY_CASE] = Field("triad", description="The method.")
+    gyro_bias_deg_s: Number = Field(
+        3.0, ge=1e-3, le=100, description="The gyro's bias, after any calibration."
+    )
+    gyro_drift_rad_s_per_sqrt_s: Number = Field(
+        2.5e-5, ge=0, le=0.1, description="The random walk of that bias."
+    )
+    gyro_scale_error: Number = Field(
+        0.01, ge=0, le=1, description="The share of a rate by which the gyro may misread it."
+    )
+    field_bias_t: Number = Field(
+        1.0e-6, ge=0, le=1e-4, description="The magnetometer's bias, after any calibration."
+    )
+    residual_dipole_am2: Number = Field(
+        0.005, ge=0, le=100, description="The satellite's own magnetism."
+    )
+    disturbance_n_m: Number | None = Field(
+        None, gt=0, le=1, description="Other torques. Default: from the orbit, size and inertia."
+    )
+    model_error: Number = Field(
+        0.1, ge=0, le=10, description="The share by which the inertia and the rods may be off."
+    )
+    alignment_deg: Number = Field(
+        0.0, ge=0, le=10, description="Errors of mounting, added to the published covariance."
+    )
 
 
 class Pointing(Section):

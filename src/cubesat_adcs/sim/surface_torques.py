@@ -1,8 +1,8 @@
 """The torques of thin air and of sunlight on a cube."""
 
-import math
 from typing import NamedTuple
 
+from cubesat_adcs.environment.atmosphere import DRAG_COEFFICIENT, air_density_kg_m3
 from cubesat_adcs.environment.constants import (
     EARTH_EQUATORIAL_RADIUS_M,
     EARTH_SPIN_RAD_S,
@@ -13,18 +13,7 @@ from cubesat_adcs.geometry.rotations import rotate_back
 from cubesat_adcs.geometry.vectors import ZERO, Vec3, add, cross, dot, norm, scale, sub, unit
 from cubesat_adcs.sim.rigid_body import Motion
 
-DRAG_COEFFICIENT = 2.2
 RADIATION_COEFFICIENT = 1.3  # 1 for a black body
-
-# The usual exponential atmosphere for mean solar activity, from the CIRA-72 tables.
-_HEIGHTS_KM = (100.0, 150.0, 200.0, 250.0, 300.0, 400.0, 500.0, 600.0, 700.0, 800.0, 1000.0)
-_LOG_DENSITIES = tuple(
-    math.log(kg_m3)
-    for kg_m3 in (
-        *(5.297e-7, 2.070e-9, 2.789e-10, 7.248e-11, 2.418e-11, 3.725e-12),
-        *(6.967e-13, 1.454e-13, 3.614e-14, 1.170e-14, 3.019e-15),
-    )
-)
 
 
 class Surfaces(NamedTuple):
@@ -32,14 +21,6 @@ class Surfaces(NamedTuple):
     solar_pressure: bool
     face_m2: float
     centre_of_mass_m: Vec3  # from the middle of the cube, in body axes
-
-
-def air_density_kg_m3(height_m: float) -> float:
-    height_km, row = height_m / 1e3, 0
-    while row < len(_HEIGHTS_KM) - 2 and height_km > _HEIGHTS_KM[row + 1]:
-        row += 1
-    share = (height_km - _HEIGHTS_KM[row]) / (_HEIGHTS_KM[row + 1] - _HEIGHTS_KM[row])
-    return math.exp(_LOG_DENSITIES[row] + share * (_LOG_DENSITIES[row + 1] - _LOG_DENSITIES[row]))
 
 
 def surface_torque(surfaces: Surfaces, motion: Motion, sun_eci: Vec3) -> Vec3:

@@ -1,0 +1,120 @@
+"""Find a first attitude: from TRIAD, from the field on the rig, or by a search in the dark."""
+
+import math
+
+from cubesat_adcs.flight.mekf.kalman import Belief, covariance, forget, mean, transform
+from cubesat_adcs.flight.mekf.states import (
+    FIELD_BIAS,
+    FIELD_GAIN,
+    GAINS,
+    GYRO_BIAS,
+    RATE,
+    REFLECTIVITY,
+    RESIDUAL_DIPOLE,
+    ROLL_COSINE,
+    ROLL_SINE,
+    SUN_GAIN,
+    TURN,
+    MekfConfig,
+)
+from cubesat_adcs.flight.triad import triad
+from cubesat_adcs.geometry.rotations import (
+    UNKNOWN_ATTITUDE,
+    Quat,
+    from_rotation_vector,
+    multiply,
+    to_matrix,
+    turn_between,
+)
+from cubesat_adcs.geometry.vectors import (
+    ZERO,
+    Vec3,
+    angle_between,
+    norm,
+    scale,
+    transpose,
+)
+
+_UP: Vec3 = (0.0, 0.0, 1.0)
+_FIRST_SIGMA_RAD = 0.3
+_FIRST_RATE_SIGMA_RAD_S = 0.5
+_TRIAD_LEAST_SINE = math.sin(math.radians(20.0))  # nearer in line, albedo could mislead it
+_MOST_DISAGREEMENT_RAD = math.radians(25.0)
+_MOST_FIELD_RATIO = 1.6
+_ROLL_FOUND_VARIANCE = 0.3 * 0.3
+
+
+def forget_hardware(config: MekfConfig, belief: Belief) -> None:
+    for axis in range(3):
+        forget(belief, GYRO_BIAS + axis, 0.0, config.gyro_bias_rad_s)
+        forget(belief, FIELD_BIAS + axis, 0.0, config.field_bias_t)
+        forget(belief, RESIDUAL_DIPOLE + axis, 0.0, config.residual_dipole_am2)
+    forget(belief, FIELD_GAIN, 1.0, config.field_gain_error)
+
+
+def forget_rate(config: MekfConfig, belief: Belief, rate_body: Vec3) -> None:
+    for axis in range(3):
+        free = config.free_axes[axis]
+        forget(belief, RATE + axis, free * rate_body[axis], free * _FIRST_RATE_SIGMA_RAD_S)
+
+
+def is_plausible(field_body: Vec3, field_fixed: Vec3) -> bool:
+    """Tell whether a reading is about as strong as the model. No other is started from."""
+    measured, modelled = norm(field_body), norm(field_fixed)
+    return modelled / _MOST_FIELD_RATIO < measured < modelled * _MOST_FIELD_RATIO
+
+
+def solve(
+    on_rig: bool, sun_body: Vec3, field_body: Vec3, sun_fixed: Vec3, field_fixed: Vec3
+) -> Quat:
+    """Return TRIAD's attitude if it can be trusted. On the rig the vertical stands for the sun."""
+    if on_rig:
+        return triad(_UP, field_body, _UP, field_fixed)
+    if sun_body == ZERO:
+        return UNKNOWN_ATTITUDE
+    apart = angle_between(sun_fixed, field_fixed)
+    disagreement = abs(angle_between(sun_body, field_body) - apart)
+    if math.sin(apart) < _TRIAD_LEAST_SINE or disagreement > _MOST_DISAGREEMENT_RAD:
+        return UNKNOWN_ATTITUDE
+    return triad(sun_body, field_body, sun_fixed, field_fixed)
+
+
+def begin_tracking(config: MekfConfig, belief: Belief) -> None:
+    _forget_attitude(config, belief)
+    _forget_light(belief)
+
+
+def begin_search(config: MekfConfig, belief: Belief, field_body: Vec3, field_fixed: Vec3) -> Quat:
+    """Return an attitude that fits the field. Its roll about the field is then anyone's guess."""
+    _forget_attitude(config, belief)
+    forget(belief, ROLL_COSINE, 0.0, math.sqrt(0.5))
+    forget(belief, ROLL_SINE, 0.0, math.sqrt(0.5))
+    return from_rotation_vector(turn_between(field_body, field_fixed))
+
+
+def has_found_roll(belief: Belief) -> bool:
+    cosine, sine, _ = mean(belief, GAINS)
+    spread = covariance(belief, GAINS)
+    length_squared = cosine * cosine + sine * sine
+    return spread[0][0] + spread[1][1] < _ROLL_FOUND_VARIANCE * min(length_squared, 1.0)
+
+
+def end_search(belief: Belief, attitude: Quat, anchor: Vec3) -> Quat:
+    """Undo the roll that the search has found, and pass its doubt on to the attitude."""
+    cosine, sine, _ = mean(belief, GAINS)
+    undo = from_rotation_vector(scale(anchor, -math.atan2(sine, cosine)))
+    along = scale(anchor, 1.0 / (cosine * cosine + sine * sine))
+    per_gain = transpose((scale(along, sine), scale(along, -cosine), ZERO))
+    transform(belief, TURN, ((TURN, to_matrix(undo)), (GAINS, per_gain)))
+    _forget_light(belief)
+    return multiply(undo, attitude)
+
+
+def _forget_attitude(config: MekfConfig, belief: Belief) -> None:
+    for axis in range(3):
+        forget(belief, TURN + axis, 0.0, config.free_axes[axis] * _FIRST_SIGMA_RAD)
+
+
+def _forget_light(belief: Belief) -> None:
+    forget(belief, SUN_GAIN, 1.0, 0.2)
+    forget(belief, REFLECTIVITY, 0.25, 0.2)

@@ -1,0 +1,36 @@
+"""What the filter estimates, and what it assumes about the hardware."""
+
+from typing import NamedTuple
+
+from cubesat_adcs.geometry.vectors import Vec3
+
+# The blocks of three states. TURN is the attitude's error, as a small turn in the fixed frame.
+# There a turn about the field, which no magnetometer sees, keeps its direction as the body tumbles.
+TURN, RATE, GYRO_BIAS, FIELD_BIAS, RESIDUAL_DIPOLE, GAINS = 0, 3, 6, 9, 12, 15
+
+# The states of GAINS. A search has no use for the first two, and keeps others in their place.
+SUN_GAIN, REFLECTIVITY, FIELD_GAIN = GAINS, GAINS + 1, GAINS + 2
+ROLL_COSINE, ROLL_SINE = SUN_GAIN, REFLECTIVITY
+
+# The stages. SEARCHING knows where the field is in the body, but not the roll about it.
+WAITING, SEARCHING, TRACKING = 0, 1, 2
+
+
+class MekfConfig(NamedTuple):
+    """Each size is 1σ. Those of the biases and the dipole hold at the start."""
+
+    gyro_noise_rad_s: float
+    gyro_bias_rad_s: float
+    gyro_drift_rad_s_per_sqrt_s: float
+    gyro_scale_error: float
+    field_noise_t: float
+    field_model_error: float  # a share of the field
+    field_bias_t: float
+    field_gain_error: float
+    sun_noise: float
+    sees_albedo: bool
+    residual_dipole_am2: float
+    disturbance_n_m: float
+    model_error: float  # the share by which the inertia and the rods may be off
+    alignment_rad: float
+    free_axes: Vec3  # 1 for each body axis that can turn, 0 for one that a bearing holds

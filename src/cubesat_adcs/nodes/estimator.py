@@ -1,0 +1,106 @@
+"""The `estimator` node: the Kalman filter. A quaternion of zeros is its "no solution"."""
+
+import math
+
+from nav_msgs.msg import Odometry
+
+from cubesat_adcs.environment.ephemeris import Ephemeris, position_at
+from cubesat_adcs.environment.surroundings import TablesAhead
+from cubesat_adcs.errors import InputError
+from cubesat_adcs.flight.estimate import Estimate
+from cubesat_adcs.flight.mekf.kalman import covariance
+from cubesat_adcs.flight.mekf.states import RATE, SEARCHING, WAITING
+from cubesat_adcs.flight.mekf.step import initial_mekf_state, mekf_step
+from cubesat_adcs.flight.readings import Readings
+from cubesat_adcs.geometry.rotations import is_known
+from cubesat_adcs.geometry.vectors import ZERO, norm, trace
+from cubesat_adcs.nodes import topics
+from cubesat_adcs.nodes.base import AdcsNode
+from cubesat_adcs.nodes.flight_inputs import FlightInputs, Needs, Sample
+from cubesat_adcs.nodes.health import OK, WARN
+from cubesat_adcs.nodes.messages import (
+    BODY_FRAME,
+    Outlet,
+    VectorOutlet,
+    fixed_frame,
+    set_quat,
+    set_vec3,
+)
+from cubesat_adcs.nodes.process import run_alone
+from cubesat_adcs.scenario.flight_config import estimator_config, vehicle
+
+_DOUBT_TO_REPORT = 0.25
+
+
+class EstimatorNode(AdcsNode):
+    NAME = "estimator"
+    SECTIONS = ("estimator",)
+
+    def configure(self) -> None:
+        config = estimator_config(self.scenario)
+        if config is None:
+            raise InputError("the estimator node needs a scenario with estimator.kind: mekf")
+        self._config, self._vehicle = config, vehicle(self.scenario)
+
+    def connect(self) -> None:
+        self._state = initial_mekf_state(self._config)
+        self._tables = TablesAhead(self.scenario.surroundings())
+        self._odometry = Outlet(self, Odometry, topics.ESTIMATE, fixed_frame(self.scenario))
+        self._odometry.message.child_frame_id = BODY_FRAME
+        self._bias = VectorOutlet(self, topics.GYRO_BIAS)
+        self._dipole = VectorOutlet(self, topics.RESIDUAL_DIPOLE)
+        needs = Needs.RATE | Needs.FIELD | Needs.SUN | Needs.LAST_DIPOLE
+        FlightInputs(self, needs, self._step, topics.CALIBRATED)
+
+    def _step(self, sample: Sample) -> None:
+        readings, restarts = sample.readings, self._state.restarts
+        table = self._tables.at(readings.time_s)
+        self._state, estimate = mekf_step(
+            self._config, self._vehicle, self._state, readings, sample.dipole, table
+        )
+        self._publish(sample.stamp_ns, estimate, table)
+        self.health.set("attitude", *self._condition(readings, estimate))
+        if self._state.restarts > restarts:
+            self.health.event(
+                "restarts",
+                "lost the attitude and started again; if this repeats, check the sensors' "
+                "calibration, mounting and noise",
+            )
+
+    def _publish(self, stamp_ns: int, estimate: Estimate, table: Ephemeris) -> None:
+        pose, twist = self._odometry.message.pose, self._odometry.message.twist
+        set_vec3(pose.pose.position, position_at(table, self._state.time_s))
+        set_quat(pose.pose.orientation, estimate.attitude)
+        pose.covariance.reshape(6, 6)[3:, 3:] = estimate.attitude_covariance
+        set_vec3(twist.twist.angular, estimate.rate_body)
+        twist.covariance.reshape(6, 6)[3:, 3:] = covariance(self._state.belief, RATE)
+        self._bias.publish(stamp_ns, estimate.gyro_bias)
+        self._dipole.publish(stamp_ns, estimate.residual_dipole)
+        self._odometry.send(stamp_ns)
+
+    def _condition(self, readings: Readings, estimate: Estimate) -> tuple[bytes, str]:
+        state = self._state
+        if state.stage == WAITING:
+            if readings.field_body == ZERO:
+                return OK, "waiting for a field reading"
+            return WARN, (
+                f"cannot start from a field of {norm(readings.field_body) * 1e6:.0f} µT, which "
+                "does not fit the scenario's; check the magnetometer's calibration"
+            )
+        for sensor, doubt in zip(("gyro", "magnetometer", "sun sensor"), state.doubts, strict=True):
+            if doubt > _DOUBT_TO_REPORT:
+                return WARN, f"refusing the {sensor}'s samples, which do not fit the others"
+        if state.stage == SEARCHING:
+            return OK, "searching: the roll about the field is not yet known"
+        if not is_known(estimate.attitude):
+            return OK, "too uncertain to use"
+        sigma_deg = math.degrees(math.sqrt(trace(estimate.attitude_covariance)))
+        return OK, f"tracking, to {sigma_deg:.2f}°" + ("" if readings.gyro_ok else ", with no gyro")
+
+
+def main() -> None:
+    run_alone(EstimatorNode)
+
+
+if __name__ == "__main__":
+    main()

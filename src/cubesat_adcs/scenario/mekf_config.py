@@ -1,0 +1,62 @@
+"""Make the Kalman filter's settings from a scenario. No key that is marked as truth is read."""
+
+import math
+
+import numpy as np
+
+from cubesat_adcs.environment.atmosphere import DRAG_COEFFICIENT, air_density_kg_m3
+from cubesat_adcs.environment.constants import EARTH_EQUATORIAL_RADIUS_M, SOLAR_PRESSURE_PA
+from cubesat_adcs.flight.mekf.states import MekfConfig
+from cubesat_adcs.flight.sun_sensing import SLIT_HALF_VIEW_TAN
+from cubesat_adcs.scenario.schema import Scenario
+
+# No reading is taken as perfect: there are the steps of its converter, and the models' errors.
+_LEAST_GYRO_NOISE_RAD_S = 1e-4
+_LEAST_FIELD_NOISE_T = 1e-8
+_LEAST_SUN_NOISE = 0.003
+
+# Helmholtz coils and a lamp are known far less well than Earth's field and the sun.
+_ORBIT_FIELD_ERROR, _RIG_FIELD_ERROR = 0.005, 0.02
+_ORBIT_FIELD_GAIN_ERROR, _RIG_FIELD_GAIN_ERROR = 0.02, 0.3
+_RIG_LAMP_ERROR = 0.2
+_RIG_DISTURBANCE_N_M = 1e-6
+
+_OFF_CENTRE = 0.03  # the arm of the surface forces about each axis, as a share of the side
+_MEAN_SHADOW_FACES = 1.5
+
+
+def mekf_config(scenario: Scenario, gyro_noise_rad_s: float) -> MekfConfig:
+    told, on_rig, sun = scenario.estimator, scenario.rig.enabled, scenario.sun_sensor
+    # Each component of the sun vector is the difference of two cells.
+    sun_noise = math.sqrt(2) * sun.noise * (SLIT_HALF_VIEW_TAN if sun.kind == "slits" else 1.0)
+    return MekfConfig(
+        gyro_noise_rad_s=max(gyro_noise_rad_s, _LEAST_GYRO_NOISE_RAD_S),
+        gyro_bias_rad_s=math.radians(told.gyro_bias_deg_s),
+        gyro_drift_rad_s_per_sqrt_s=told.gyro_drift_rad_s_per_sqrt_s,
+        gyro_scale_error=told.gyro_scale_error,
+        field_noise_t=max(scenario.magnetometer.noise_t, _LEAST_FIELD_NOISE_T),
+        field_model_error=_RIG_FIELD_ERROR if on_rig else _ORBIT_FIELD_ERROR,
+        field_bias_t=told.field_bias_t,
+        field_gain_error=_RIG_FIELD_GAIN_ERROR if on_rig else _ORBIT_FIELD_GAIN_ERROR,
+        sun_noise=max(sun_noise, _RIG_LAMP_ERROR if on_rig else _LEAST_SUN_NOISE),
+        sees_albedo=sun.kind == "cells" and not on_rig,
+        residual_dipole_am2=told.residual_dipole_am2,
+        disturbance_n_m=told.disturbance_n_m or _usual_disturbance_n_m(scenario),
+        model_error=told.model_error,
+        alignment_rad=math.radians(told.alignment_deg),
+        free_axes=(0.0, 0.0, 1.0) if on_rig else (1.0, 1.0, 1.0),
+    )
+
+
+def _usual_disturbance_n_m(scenario: Scenario) -> float:
+    """Size up air, sunlight and the gravity gradient, whichever switches the simulator has on."""
+    if scenario.rig.enabled:
+        return _RIG_DISTURBANCE_N_M
+    orbit, craft = scenario.orbit_model(), scenario.spacecraft
+    states = orbit.states_eci(np.linspace(0.0, math.tau / orbit.mean_motion_rad_s, 16))
+    radii_m, speeds_m_s = np.linalg.norm(states.reshape(-1, 2, 3), axis=2).T
+    densities = [air_density_kg_m3(radius - EARTH_EQUATORIAL_RADIUS_M) for radius in radii_m]
+    pressure_pa = 0.5 * DRAG_COEFFICIENT * np.mean(densities * speeds_m_s**2) + SOLAR_PRESSURE_PA
+    surfaces = pressure_pa * _MEAN_SHADOW_FACES * _OFF_CENTRE * craft.size_m**3
+    gradient = orbit.mean_motion_rad_s**2 * np.ptp(np.linalg.eigvalsh(craft.inertia()))
+    return math.hypot(surfaces, gradient)

@@ -18,7 +18,7 @@ def with_files_inlined(tree: dict[str, Any], folder: Path) -> dict[str, Any]:
     orbit = tree.get("orbit")
     if isinstance(orbit, dict) and isinstance(tle := orbit.get("tle"), str):
         tree["orbit"] = orbit | {"tle": _tle_text(tle, folder)}
-    for sensor in ("gyro", "magnetometer"):
+    for sensor in ("gyro", "magnetometer", "sun_sensor"):
         section = tree.get(sensor)
         if isinstance(section, dict) and isinstance(name := section.get("calibration"), str):
             tree[sensor] = section | {"calibration": _calibration(sensor, name, folder)}
@@ -38,7 +38,8 @@ def _calibration(sensor: str, name: str, folder: Path) -> Any:
     key = f"{sensor}.calibration"
     content = parse_yaml(_text(key, name, folder), name)
     if not isinstance(content, dict) or not isinstance(content.get(sensor), dict):
-        raise InputError(f"{key}: {name} has no `{sensor}` section. `adcs calibrate` writes one")
+        cure = "" if sensor == "sun_sensor" else ". `adcs calibrate` writes one"
+        raise InputError(f"{key}: {name} has no `{sensor}` section{cure}")
     if content.get("version", CALIBRATION_VERSION) != CALIBRATION_VERSION:
         raise InputError(
             f"{key}: {name} has version {content['version']}, and this cubesat_adcs reads "

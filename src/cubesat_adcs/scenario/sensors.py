@@ -1,16 +1,18 @@
 """The sensors, their calibration, and the filter behind them."""
 
 import math
-from typing import Annotated, Literal
+from collections.abc import Sequence
+from typing import Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import Field, field_validator
+from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from cubesat_adcs.geometry.euler import from_roll_pitch_yaw
 from cubesat_adcs.geometry.rotations import to_matrix
 from cubesat_adcs.geometry.vectors import IDENTITY_MATRIX, ZERO, Mat3
 from cubesat_adcs.scenario.section import (
     ANY_CASE,
+    Integer,
     Matrix,
     Number,
     Positive,
@@ -18,6 +20,42 @@ from cubesat_adcs.scenario.section import (
     Vector,
     vector_within,
 )
+
+# The addresses that each chip can be strapped to. The first is the usual one.
+GYRO_ADDRESSES = (0x68, 0x69)
+ADC_ADDRESSES = (0x48, 0x49, 0x4A, 0x4B)
+MAGNETOMETER_ADDRESSES = {
+    "lis3mdl": (0x1C, 0x1E),
+    "hmc5883l": (0x1E,),
+    "qmc5883l": (0x0D,),
+    "mlx90393": (0x0C, 0x0D, 0x0E, 0x0F, *range(0x10, 0x1C)),
+}
+
+
+def _from_hex(value: Any) -> Any:
+    is_hex = isinstance(value, str) and value.strip().lower().startswith("0x")
+    return int(value, 16) if is_hex else value
+
+
+def _one_for_all(value: Any) -> Any:
+    return value if isinstance(value, list | tuple) else (value,) * 6
+
+
+_Address = Annotated[Integer, BeforeValidator(_from_hex)]
+_CellVolts = Annotated[
+    tuple[Number, Number, Number, Number, Number, Number], BeforeValidator(_one_for_all)
+]
+
+
+def _check_address(key: str, address: int, allowed: Sequence[int], chip: str) -> None:
+    if address in allowed:
+        return
+    names = [f"0x{each:02X}" for each in allowed]
+    choices = f"from {names[0]} to {names[-1]}" if len(names) > 4 else " or ".join(names)
+    # i2cdetect prints hexadecimal without saying so.
+    meant = next((name for name in names if name[2:] == str(address)), None)
+    given = f"{address}. Write {meant}" if meant else f"{address:#04x}"
+    raise ValueError(f".{key} of the {chip} should be {choices}, not {given}")
 
 
 class MountedSensor(Section):
@@ -64,9 +102,19 @@ class Gyro(MountedSensor):
         0.0, ge=0, le=1, description="Truth: the random walk of the bias."
     )
     fails_at_s: Positive | None = Field(None, description="Truth: when the gyro stops working.")
+    address: _Address = Field(0x68, description="Of the MPU-6050: 0x68, or 0x69 with AD0 high.")
+    range_deg_s: Literal[250, 500, 1000, 2000] = Field(250, description="The chip's full scale.")
+    bandwidth_hz: Literal[188, 98, 42, 20, 10, 5] = Field(
+        42, description="Of the chip's low-pass filter. A narrower one is quieter, and later."
+    )
     calibration: GyroCalibration = Field(
         GyroCalibration(), description="What flight code corrects: these keys, or a file's path."
     )
+
+    @model_validator(mode="after")
+    def _address_exists(self) -> Self:
+        _check_address("address", self.address, GYRO_ADDRESSES, "MPU-6050")
+        return self
 
 
 class Magnetometer(MountedSensor):
@@ -77,10 +125,37 @@ class Magnetometer(MountedSensor):
     chip: Annotated[Literal["lis3mdl", "hmc5883l", "qmc5883l", "mlx90393"], ANY_CASE] = Field(
         "lis3mdl", description="The chip on the I2C bus."
     )
+    address: _Address | None = Field(None, description="Default: the chip's usual address.")
+    range_t: Number | None = Field(
+        None, gt=0, le=1, description="The least full scale to use. Default: to suit the field."
+    )
     calibration: MagnetometerCalibration = Field(
         MagnetometerCalibration(),
         description="What flight code corrects: these keys, or a file's path.",
     )
+
+    @model_validator(mode="after")
+    def _address_exists(self) -> Self:
+        allowed = MAGNETOMETER_ADDRESSES[self.chip]
+        _check_address("address", self.bus_address, allowed, self.chip.upper())
+        return self
+
+    @property
+    def bus_address(self) -> int:
+        return MAGNETOMETER_ADDRESSES[self.chip][0] if self.address is None else self.address
+
+
+class SunCalibration(Section):
+    """One voltage for all the cells, or six in the order +x, −x, +y, −y, +z, −z."""
+
+    dark_v: _CellVolts = Field((0.0,) * 6, description="Of each cell in the dark.")
+    full_sun_v: _CellVolts = Field((2.0,) * 6, description="Of each cell as it faces the sun.")
+
+    @model_validator(mode="after")
+    def _light_raises_the_voltage(self) -> Self:
+        if any(full < dark + 1e-3 for dark, full in zip(self.dark_v, self.full_sun_v, strict=True)):
+            raise ValueError(".full_sun_v should be at least 1 mV above dark_v for each cell")
+        return self
 
 
 class SunSensor(MountedSensor):
@@ -90,6 +165,40 @@ class SunSensor(MountedSensor):
     kind: Annotated[Literal["cells", "slits"], ANY_CASE] = Field(
         "cells", description="A cosine cell on each face, or two slit sensors that look along +z."
     )
+    addresses: tuple[_Address, _Address] = Field(
+        (0x48, 0x49), description="Of the ADS1115 for ±x and ±y, then of that for ±z (cells only)."
+    )
+    supply_v: Number = Field(
+        3.3,
+        ge=2,
+        le=5.5,
+        description="Of the ADS1115s and the amplifiers, which clip at it.",
+    )
+    calibration: SunCalibration = Field(
+        SunCalibration(), description="The cells' voltages: these keys, or a file's path."
+    )
+
+    @model_validator(mode="after")
+    def _can_be_wired(self) -> Self:
+        for address in self.addresses:
+            _check_address("addresses", address, ADC_ADDRESSES, "ADS1115")
+        if self.kind == "cells" and self.addresses[0] == self.addresses[1]:
+            raise ValueError(".addresses should differ: six cells need two ADS1115s")
+        if max(self.calibration.full_sun_v) >= self.clip_v:
+            raise ValueError(
+                f".calibration.full_sun_v should be under {self.clip_v:.3g} V, where a "
+                f"{self.supply_v:g} V amplifier clips. Lower the cells' gain, or set supply_v"
+            )
+        return self
+
+    @property
+    def clip_v(self) -> float:
+        """Even a rail-to-rail amplifier stops a little short of its supply."""
+        return 0.97 * self.supply_v
+
+    @property
+    def cell_count(self) -> int:
+        return 6 if self.kind == "cells" else 4
 
 
 class Filter(Section):

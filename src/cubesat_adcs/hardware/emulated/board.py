@@ -1,0 +1,240 @@
+"""All the chips of a scenario on one bus. Time moves on whenever a request comes."""
+
+import errno
+import math
+import os
+import time
+from collections import deque
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+from itertools import islice
+from typing import Any
+
+from cubesat_adcs.geometry.vectors import as_vec3
+from cubesat_adcs.hardware.emulated.ads1115 import Ads1115
+from cubesat_adcs.hardware.emulated.chip import Chip
+from cubesat_adcs.hardware.emulated.control import Outputs, OutputWrite
+from cubesat_adcs.hardware.emulated.header import Header
+from cubesat_adcs.hardware.emulated.hmc5883l import Hmc5883l
+from cubesat_adcs.hardware.emulated.lis3mdl import Lis3mdl
+from cubesat_adcs.hardware.emulated.mlx90393 import Mlx90393
+from cubesat_adcs.hardware.emulated.mpu6050 import Mpu6050
+from cubesat_adcs.hardware.emulated.pca9685 import CHANNELS, Pca9685
+from cubesat_adcs.hardware.emulated.qmc5883 import Qmc5883l, Qmc5883p
+from cubesat_adcs.hardware.emulated.stage import Physics, Stage
+from cubesat_adcs.hardware.emulated.wiring import Wires, Wiring, coils_of
+from cubesat_adcs.scenario.schema import Scenario
+
+_MAGNETOMETERS = {
+    "lis3mdl": Lis3mdl,
+    "hmc5883l": Hmc5883l,
+    "qmc5883l": Qmc5883l,
+    "mlx90393": Mlx90393,
+}
+_GENERAL_CALL, _GENERAL_RESET = 0x00, b"\x06"
+_HISTORY_ROWS = 50_000
+_PAGE_ROWS = 400  # which fit in one packet
+
+
+@dataclass
+class Fault:
+    address: int
+    code: int
+    times: float
+    register: int | None
+    bytes_taken: int
+
+
+class History:
+    """The latest rows. Each has a number, so that a reader can go on where it left off."""
+
+    def __init__(self) -> None:
+        self._rows: deque[Sequence[Any]] = deque(maxlen=_HISTORY_ROWS)
+        self._count = 0
+
+    def add(self, row: Sequence[Any]) -> None:
+        self._rows.append(row)
+        self._count += 1
+
+    def page(self, first: int) -> tuple[int, list[Sequence[Any]]]:
+        oldest = self._count - len(self._rows)
+        skipped = max(0, first - oldest)
+        rows = list(islice(self._rows, skipped, skipped + _PAGE_ROWS))
+        return oldest + skipped + len(rows), rows
+
+
+class Board:
+    """Each `_do_` method is a request. `Control` describes those that are not for drivers."""
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        physics: Physics,
+        clock: Callable[[], float] = time.monotonic,
+        held: bool = False,
+    ) -> None:
+        self._scenario, self._clock = scenario, clock
+        self._stage = stage = Stage(physics, coils_of(scenario.torquers), clock(), held)
+        self._histories = {"conversions": History(), "writes": History()}
+        self._header, self._pca = Header(), Pca9685(stage)
+        self._wiring = Wiring(scenario.torquers, stage, self._pca, self._header)
+        self._faults: list[Fault] = []
+        self._unplugged: set[int] = set()
+        self._client = 0
+        self.chips: dict[int, Chip] = {scenario.gyro.address: Mpu6050(stage)}
+        self._do_fit(scenario.magnetometer.bus_address, scenario.magnetometer.chip)
+        for first in range(0, scenario.sun_sensor.cell_count, 4):
+            address = scenario.sun_sensor.addresses[first // 4]
+            self.chips[address] = Ads1115(stage, partial(self._cell_volts, first))
+        if scenario.torquers.output == "pca9685":
+            self.chips[scenario.torquers.address] = self._pca
+        self._wiring.update()
+
+    def __call__(self, request: str, *arguments: Any, client: int = 0) -> Any:
+        serve = getattr(self, f"_do_{request}", None)
+        if serve is None:
+            raise ValueError(f"the emulator knows no request {request!r}")
+        self.catch_up()
+        self._client = client
+        return serve(*arguments)
+
+    def catch_up(self) -> None:
+        now_s, wiring = self._clock(), self._wiring
+        while True:
+            chip = min(self.chips.values(), key=lambda each: each.due_s)
+            due_s = min(chip.due_s, wiring.due_s)
+            self._stage.advance_to(min(due_s, now_s))
+            if due_s > now_s:
+                return
+            if chip.due_s == due_s:
+                chip.due_s = math.inf
+                chip.on_due()
+            if chip is self._pca or wiring.due_s == due_s:
+                self._follow_outputs(written=False)
+
+    def forget(self, client: int) -> None:
+        """A process has ended. What it set stays set."""
+        self.catch_up()
+        self._header.disown(client, self._stage.now_s)
+        self._follow_outputs(written=False)
+
+    def _cell_volts(self, first: int) -> list[float]:
+        sensor, light = self._scenario.sun_sensor, self._stage.physics().light()
+        cells = zip(sensor.calibration.dark_v, sensor.calibration.full_sun_v, light, strict=True)
+        volts = [min(sensor.supply_v, dark + (full - dark) * lit) for dark, full, lit in cells]
+        return [*volts, 0.0, 0.0][first : first + 4]
+
+    def _follow_outputs(self, written: bool) -> None:
+        wiring = self._wiring
+        before = (wiring.duty, wiring.driving)
+        wiring.update()
+        if written or (wiring.duty, wiring.driving) != before:
+            self._histories["writes"].add(
+                OutputWrite(self._stage.now_s, wiring.duty, wiring.driving)
+            )
+
+    def _chip(self, address: int) -> Chip:
+        if address not in self.chips:
+            raise ValueError(f"no chip is emulated at 0x{address:02X}")
+        return self.chips[address]
+
+    def _take_fault(self, address: int, data: bytes) -> Fault | None:
+        register = data[0] if len(data) > 1 else None
+        for fault in self._faults:
+            if fault.times > 0 and fault.address == address and fault.register in (None, register):
+                fault.times -= 1
+                return fault
+        return None
+
+    def _do_transfer(self, address: int, written: list[int], length: int) -> list[int]:
+        data = bytes(written)
+        present = {at: chip for at, chip in self.chips.items() if at not in self._unplugged}
+        if address == _GENERAL_CALL and data == _GENERAL_RESET:
+            for each in present.values():
+                each.general_reset()
+            self._follow_outputs(written=True)
+            return []
+        chip = present.get(address) or next(
+            (each for each in present.values() if each.also_answers(address)), None
+        )
+        fault = self._take_fault(address, data)
+        data = data[: fault.bytes_taken] if fault else data
+        if chip and data:
+            chip.write(data)
+            if chip is self._pca and len(data) > 1:
+                self._follow_outputs(written=True)
+        if fault or chip is None:
+            code = fault.code if fault else errno.EREMOTEIO
+            raise OSError(code, os.strerror(code))
+        return list(chip.read(length)) if length else []
+
+    def _do_set_pin(self, number: int, duty: float, pwm_hz: float | None, keep: bool) -> None:
+        self._header.set(self._client, self._stage.now_s, number, duty, pwm_hz, keep)
+        self._follow_outputs(written=number != self._scenario.torquers.heartbeat_pin)
+
+    def _do_outputs(self) -> Outputs:
+        wiring = self._wiring
+        return Outputs(
+            wiring.driving,
+            wiring.commanded,
+            wiring.enabled,
+            wiring.duty,
+            self._stage.current_a,
+            [self._pca.wave(channel).duty for channel in range(CHANNELS)],
+            {number: pin.duty for number, pin in self._header.pins.items()},
+        )
+
+    def _do_truth(self) -> dict[str, Any]:
+        return self._stage.physics().truth()
+
+    def _do_history(self, name: str, first: int) -> tuple[int, list[Sequence[Any]]]:
+        return self._histories[name].page(first)
+
+    def _do_release(self) -> None:
+        self._stage.physics()
+        self._stage.held = False
+
+    def _do_fail(
+        self, address: int, code: int, times: int | None, register: int | None, bytes_taken: int
+    ) -> None:
+        left = math.inf if times is None else times
+        self._faults.append(Fault(address, code, left, register, bytes_taken))
+
+    def _do_mend(self) -> int:
+        unspent, self._faults = sum(fault.times > 0 for fault in self._faults), []
+        return unspent
+
+    def _do_plug(self, address: int, plugged: bool) -> None:
+        self._chip(address)
+        self._unplugged = self._unplugged - {address} if plugged else self._unplugged | {address}
+
+    def _do_power_cycle(self, address: int) -> None:
+        chip = self._chip(address)
+        chip.reset()
+        chip.frozen = False
+        self._follow_outputs(written=False)
+
+    def _do_freeze(self, address: int, frozen: bool) -> None:
+        self._chip(address).frozen = frozen
+
+    def _do_wild(self, address: int, samples: int) -> None:
+        self._chip(address).wild_samples = samples
+
+    def _do_fit(self, address: int, name: str) -> None:
+        if name == "qmc5883p":
+            self.chips[address] = Qmc5883p(self._stage)
+        else:
+            record = self._histories["conversions"].add
+            self.chips[address] = _MAGNETOMETERS[name](self._stage, record)
+
+    def _do_gyro_identity(self, identity: int) -> None:
+        gyro = self.chips[self._scenario.gyro.address]
+        assert isinstance(gyro, Mpu6050)
+        gyro.identity = identity
+
+    def _do_miswire(self, rods: list[int], gains: list[float]) -> None:
+        if sorted(rods) != [0, 1, 2]:
+            raise ValueError("each rod should be on one bridge")
+        self._wiring.wires = Wires(tuple(rods), as_vec3(gains))
+        self._wiring.update()

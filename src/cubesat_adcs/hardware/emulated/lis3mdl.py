@@ -1,0 +1,78 @@
+"""The LIS3MDL: powered down and ±4 G at power-on, with a pointer that moves only on request."""
+
+import math
+from typing import ClassVar
+
+from cubesat_adcs.geometry.vectors import Vec3
+from cubesat_adcs.hardware.emulated.chip import RegisterChip
+from cubesat_adcs.hardware.emulated.magnetometer import GAUSS_PER_T, Magnetometer
+
+_RATE, _RANGE, _MODE, _Z_MODE, _STATUS, _DATA, _SOURCE = 0x20, 0x21, 0x22, 0x23, 0x27, 0x28, 0x31
+_CONTINUOUS, _SINGLE, _OFF = 0, 1, 3
+_READY, _OVERWRITTEN, _OVERFLOW = 0x0F, 0xF0, 0x02
+_PER_GAUSS = (6842, 3421, 2281, 1711)
+_CONVERSION_S = (1.2e-3, 1.91e-3, 3.48e-3, 6.65e-3)
+
+
+class Lis3mdl(Magnetometer, RegisterChip):
+    DEFAULTS: ClassVar = {0x0F: 0x3D, _RATE: 0x10, _MODE: _OFF}
+    WRITABLE = frozenset([*range(0x20, 0x25), 0x30, 0x32, 0x33])
+    # The datasheet asks for bit 7 of the pointer. Adafruit's driver does without it.
+    always_increments = False
+
+    def reset(self) -> None:
+        super().reset()
+        self._increments = self._resting = False
+
+    def point_at(self, byte: int) -> None:
+        self.pointer, self._increments = byte & 0x7F, bool(byte & 0x80)
+
+    def next_register(self) -> int:
+        return (self.pointer + (self._increments or self.always_increments)) & 0x7F
+
+    def store(self, register: int, value: int) -> None:
+        if register == _RANGE and value & 0x04:
+            self.reset()
+            return
+        super().store(register, value)
+        if register == _MODE:
+            self.due_s, self._resting = math.inf, False
+            if value & 3 in (_CONTINUOUS, _SINGLE):
+                self.begin_conversion(self._conversion_s())
+
+    def load(self, register: int) -> int:
+        if _DATA <= register < _DATA + 6:
+            self.note_read()
+            self.registers[_STATUS] = 0
+        value = self.registers[register]
+        if register == _SOURCE:
+            self.registers[_SOURCE] = 0
+        return value
+
+    def on_due(self) -> None:
+        if self._resting:
+            self._resting = False
+            self.begin_conversion(self._conversion_s())
+        else:
+            super().on_due()
+
+    def put_field(self, field_t: Vec3) -> None:
+        per_t = _PER_GAUSS[self.registers[_RANGE] >> 5 & 3] * GAUSS_PER_T
+        counts = [round(each * per_t) for each in field_t]
+        # Beyond its range the chip does not clip: it gives values that look sound.
+        wrapped = [(count + 0x8000) % 0x10000 - 0x8000 for count in counts]
+        self.registers[_SOURCE] = _OVERFLOW if wrapped != counts else 0
+        self.put_words(_DATA, "<", wrapped)
+
+    def end_conversion(self) -> None:
+        registers = self.registers
+        registers[_STATUS] |= _READY | (_OVERWRITTEN if registers[_STATUS] else 0)
+        if registers[_MODE] & 3 == _SINGLE:
+            registers[_MODE] |= _OFF
+            return
+        period_s = 0.0 if registers[_RATE] & 0x02 else 1.6 / (1 << (registers[_RATE] >> 2 & 7))
+        self._resting = True
+        self.due_s = self.stage.now_s + max(0.0, period_s - self._conversion_s())
+
+    def _conversion_s(self) -> float:
+        return _CONVERSION_S[max(self.registers[_RATE] >> 5 & 3, self.registers[_Z_MODE] >> 2 & 3)]

@@ -1,0 +1,1 @@
+"""Drivers for the gyro, the magnetometers and the sun cells."""

@@ -1,0 +1,71 @@
+"""What every sensor driver has.
+
+A driver never sleeps. Its methods are generators that yield the seconds to wait, so a node can
+serve other callbacks meanwhile. `complete` runs one where waiting does no harm.
+"""
+
+import time
+from collections.abc import Callable, Generator, Sequence
+from typing import ClassVar, Generic, TypeVar
+
+from cubesat_adcs.hardware.bus import Device
+
+T = TypeVar("T")
+Steps = Generator[float, None, T]
+
+_POLL_S = 0.0004
+_MOST_POLLS = 25
+
+
+class ChipError(Exception):
+    """The chip answers, and is not as it was set up. It must be started again."""
+
+
+class SaturationError(Exception):
+    """What is measured lies outside the chip's range."""
+
+
+class Driver(Generic[T]):
+    # This many samples that are alike in every bit mean a frozen chip. Noise makes it too unlikely.
+    FROZEN_AFTER: ClassVar[int] = 5
+    devices: Sequence[Device]
+
+    @property
+    def label(self) -> str:
+        return " and ".join(device.label for device in self.devices)
+
+    def identify(self) -> str | None:
+        """Raise `InputError` for the wrong chip, and return a warning for a doubtful one."""
+        raise NotImplementedError
+
+    def start(self) -> Steps[None]:
+        """Set the chip up, whatever state it was in."""
+        raise NotImplementedError
+
+    def measure(self) -> Steps[tuple[T, bytes | None]]:
+        """Return a new reading and its raw data, or None for data that may well stand still."""
+        raise NotImplementedError
+
+
+def complete(steps: Steps[T], sleep: Callable[[float], None] = time.sleep) -> T:
+    while True:
+        try:
+            sleep(next(steps))
+        except StopIteration as stop:
+            result: T = stop.value
+            return result
+
+
+def poll(device: Device, attempt: Callable[[], T | None]) -> Steps[T]:
+    """Try for about 10 ms to get something other than None."""
+    for _ in range(_MOST_POLLS):
+        if (result := attempt()) is not None:
+            return result
+        yield _POLL_S
+    raise ChipError(f"{device.label} did not finish a measurement")
+
+
+def require_settings(device: Device, found: bytes, expected: bytes) -> None:
+    """A chip that has lost power goes on answering, in another range or not measuring at all."""
+    if found != expected:
+        raise ChipError(f"{device.label} has lost its settings, as after a loss of power")

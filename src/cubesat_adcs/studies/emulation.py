@@ -1,0 +1,134 @@
+"""Emulated chips wired to a scenario's physics, in real time, in a process of their own."""
+
+import errno
+import pickle
+import subprocess
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import closing, contextmanager, suppress
+from typing import Any
+
+from cubesat_adcs.errors import InputError, RunError
+from cubesat_adcs.flight.sun_sensing import Channels
+from cubesat_adcs.geometry.vectors import ZERO, Vec3, mat_vec, scale
+from cubesat_adcs.hardware.emulated.board import Board
+from cubesat_adcs.hardware.emulated.link import Link, is_running
+from cubesat_adcs.hardware.emulated.server import Server
+from cubesat_adcs.scenario.schema import Scenario
+from cubesat_adcs.sim.sensors import read_gyro, read_magnetometer, read_sun_cells
+from cubesat_adcs.sim.world import World
+
+_GRAVITY_M_S2 = 9.80665
+_LEAST_FIELD_NOISE_T = 2e-7  # no chip is quieter, and one without noise would look frozen
+_START_PATIENCE_S = 120.0
+_END_PATIENCE_S = 3.0
+
+
+class WorldPhysics:
+    """The simulator's satellite, with the currents that the emulated bridges give its rods."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self._world = world = World(scenario)
+        self._dipole_per_amp_m2 = scenario.torquers.dipole_per_amp_m2
+        world.plant = world.plant._replace(polarity=(1.0, 1.0, 1.0), coil_lag_s=0.0)
+        world.sensors = world.sensors._replace(
+            coil_field_t_per_am2=scenario.rig.coil_field_t_per_am2,
+            field_noise_t=max(world.sensors.field_noise_t, _LEAST_FIELD_NOISE_T),
+        )
+        lift = (0.0, 0.0, _GRAVITY_M_S2) if scenario.rig.enabled else ZERO
+        self._specific_force = mat_vec(world.sensors.body_to_gyro, lift)
+
+    def advance(self, current_a: Vec3, span_s: float) -> None:
+        self._world.advance(scale(current_a, self._dipole_per_amp_m2), round(span_s * 1e9))
+
+    def rate_rad_s(self) -> Vec3 | None:
+        world = self._world
+        if world.time_s >= world.sensors.gyro_fails_at_s:
+            return None
+        return read_gyro(world.sensors, world.state, world.wander, world.draw_noise())
+
+    def specific_force_m_s2(self) -> Vec3:
+        return self._specific_force
+
+    def field_t(self, current_a: Vec3) -> Vec3:
+        world = self._world
+        state = world.state._replace(coil_dipole=scale(current_a, self._dipole_per_amp_m2))
+        return read_magnetometer(world.sensors, state, world.draw_noise())
+
+    def light(self) -> Channels:
+        world = self._world
+        noise = world.draw_noise()
+        return read_sun_cells(world.sensors, world.plant, world.state, world.wander, noise)
+
+    def truth(self) -> dict[str, Any]:
+        return self._world.truth()._asdict()
+
+
+@contextmanager
+def start_emulator(
+    scenario: Scenario, spec: str = "emulated", held: bool = False
+) -> Iterator[None]:
+    """Keep an emulator running on a bus, unless someone else already does.
+
+    It outlives this block while any driver has it open. If `held`, the satellite stays at its
+    initial state until `Control.release`.
+    """
+    if _stays(spec):
+        yield
+        return
+    # In a session of its own, it misses the Ctrl-C after which drivers still need it.
+    process = subprocess.Popen(
+        [sys.executable, "-m", __spec__.name],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.DEVNULL,
+        start_new_session=True,
+    )
+    assert process.stdin is not None
+    try:
+        with suppress(BrokenPipeError):
+            pickle.dump((scenario, spec, held), process.stdin)
+            process.stdin.flush()
+        deadline = time.monotonic() + _START_PATIENCE_S
+        while not is_running(spec):
+            if process.poll() or time.monotonic() > deadline:
+                raise RunError("the emulator did not start")
+            time.sleep(0.02)
+        yield
+    finally:
+        with suppress(BrokenPipeError):
+            process.stdin.close()
+        with suppress(subprocess.TimeoutExpired):
+            process.wait(_END_PATIENCE_S)
+
+
+def _stays(spec: str) -> bool:
+    """Tell whether an emulator is there to stay. That of a run just ended is given time to go."""
+    deadline = time.monotonic() + _END_PATIENCE_S
+    while is_running(spec):
+        with suppress(OSError, InputError), closing(Link(spec, wait_s=0.0)) as link:
+            if link("is_kept"):
+                return True
+        if time.monotonic() > deadline:
+            return True
+        time.sleep(0.05)
+    return False
+
+
+def _serve() -> None:
+    try:
+        scenario, spec, held = pickle.load(sys.stdin.buffer)
+    except EOFError:  # the starter was interrupted
+        return
+    board = Board(scenario, WorldPhysics(scenario), held=held)
+    try:
+        server = Server(board, spec, sys.stdin.fileno())
+    except OSError as error:
+        if error.errno == errno.EADDRINUSE:  # another starter was quicker
+            return
+        raise
+    server.serve()
+
+
+if __name__ == "__main__":
+    _serve()

@@ -4,6 +4,7 @@ import math
 from typing import NamedTuple
 
 from cubesat_adcs.design.wire import Wire
+from cubesat_adcs.errors import InputError
 
 MU_0 = 4e-7 * math.pi
 LAYER_PITCH = math.sqrt(3) / 2  # in wire diameters: a layer lies in the grooves of the one below
@@ -18,13 +19,21 @@ class Layers(NamedTuple):
     depth_m: float
 
 
-def turns_per_layer(length_m: float, wire: Wire) -> int:
-    return int(length_m / wire.outer_diameter_m)
+class Coil(NamedTuple):
+    """A wound torquer, as its driver sees it."""
+
+    dipole_per_amp_m2: float
+    wire_length_m: float
+    resistance_ohm: float
+    inductance_h: float
+    layers: Layers
 
 
 def wind_layers(length_m: float, turns: int, wire: Wire) -> Layers:
     """Wind close turns along a former, filling each layer before the next."""
-    per_layer = turns_per_layer(length_m, wire)
+    per_layer = int(length_m / wire.outer_diameter_m + 1e-9)
+    if per_layer < 1:
+        raise InputError(f"--length-mm {length_m * 1e3:g} has no room for one turn of {wire.name}")
     full, rest = divmod(turns, per_layer)
     # The means of each turn's layer index, and of its square.
     mean = (per_layer * full * (full - 1) / 2 + rest * full) / turns
@@ -37,6 +46,11 @@ def wind_layers(length_m: float, turns: int, wire: Wire) -> Layers:
         first**2 + 2 * first * pitch * mean + pitch**2 * mean_square,
         2 * first + pitch * (number - 1),
     )
+
+
+def bundle_side_m(turns: int, wire: Wire) -> float:
+    """Return the side of the square section that these turns fill."""
+    return wire.outer_diameter_m * math.sqrt(max(1.0, turns * LAYER_PITCH))
 
 
 def round_coil_inductance_h(radius_m: float, turns: int, width_m: float, depth_m: float) -> float:

@@ -18,7 +18,7 @@ _SWG_MILS = (
     *(12.4, 11.6, 10.8, 10, 9.2, 8.4, 7.6, 6.8, 6, 5.2),
     *(4.8, 4.4, 4, 3.6, 3.2, 2.8, 2.4, 2, 1.6, 1.2, 1),
 )
-GAUGES = range(len(_SWG_MILS))
+_SWEPT_GAUGES = range(41)  # finer wire snaps when it is wound by hand
 
 
 class Wire(NamedTuple):
@@ -50,11 +50,26 @@ class Wire(NamedTuple):
 
 
 def wire(standard: str, gauge: int, resistivity_ohm_m: float = ANNEALED_COPPER_OHM_M) -> Wire:
-    """Return the wire of a gauge in the standard "swg" or "awg"."""
+    """Return the wire of a gauge from 0 to 50, in the standard "swg" or "awg"."""
     if standard not in ("swg", "awg"):
         raise InputError(f"--standard should be swg or awg, not {standard!r}")
-    if gauge not in GAUGES:
-        raise InputError(f"--{standard} should be a gauge from 0 to {GAUGES[-1]}, not {gauge}")
     gauge = int(gauge)
     mils = _SWG_MILS[gauge] if standard == "swg" else 5 * 92 ** ((36 - gauge) / 39)
     return Wire(standard, gauge, mils * 1e-3 * _INCH_M, resistivity_ohm_m)
+
+
+def chosen_wire(swg: int | None, awg: int | None, resistivity_ohm_m: float) -> Wire:
+    if swg is not None and awg is None:
+        return wire("swg", swg, resistivity_ohm_m)
+    if awg is not None and swg is None:
+        return wire("awg", awg, resistivity_ohm_m)
+    raise InputError("give the wire's gauge once, with either --swg or --awg")
+
+
+def swept_wires(
+    swg: int | None, awg: int | None, standard: str, resistivity_ohm_m: float
+) -> list[Wire]:
+    """Return the chosen wire alone, or with none chosen every gauge of a standard."""
+    if swg is None and awg is None:
+        return [wire(standard.lower(), gauge, resistivity_ohm_m) for gauge in _SWEPT_GAUGES]
+    return [chosen_wire(swg, awg, resistivity_ohm_m)]

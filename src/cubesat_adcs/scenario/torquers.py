@@ -4,6 +4,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
+from cubesat_adcs.design.rod import REFERENCE_COIL, REFERENCE_ROD
 from cubesat_adcs.scenario.section import ANY_CASE, Integer, Number, Section
 
 _Sign = Literal[1, -1]
@@ -30,12 +31,22 @@ class Torquers(Section):
         1.0, gt=0, le=1, description="The share of each period for which the coils are driven."
     )
     dipole_per_amp_m2: Number = Field(
-        0.79, ge=1e-6, le=1e5, description="Turns × area × the core's gain."
+        REFERENCE_COIL.dipole_per_amp_m2,
+        ge=1e-6,
+        le=1e5,
+        description="Turns × area × the core's gain.",
     )
-    resistance_ohm: Number = Field(1.45, ge=1e-3, le=1e6, description="Of one rod's winding.")
-    inductance_h: Number = Field(0.004, ge=0, le=1000, description="Of one rod.")
+    resistance_ohm: Number = Field(
+        REFERENCE_COIL.resistance_ohm, ge=1e-3, le=1e6, description="Of one rod's winding."
+    )
+    inductance_h: Number = Field(
+        REFERENCE_COIL.inductance_h, ge=0, le=1000, description="Of one rod."
+    )
     induced_am2_per_t: Number = Field(
-        153.0, ge=0, le=1e7, description="The moment that an outside field induces in a core."
+        REFERENCE_ROD.induced_am2_per_t,
+        ge=0,
+        le=1e7,
+        description="The moment that an outside field induces in a core.",
     )
     max_current_a: Number | None = Field(
         None, gt=0, le=100, description="A rod's current limit. Default: that of max_dipole_am2."

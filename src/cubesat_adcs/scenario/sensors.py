@@ -24,7 +24,7 @@ from cubesat_adcs.scenario.section import (
 # The addresses that each chip can be strapped to. The first is the usual one.
 GYRO_ADDRESSES = (0x68, 0x69)
 ADC_ADDRESSES = (0x48, 0x49, 0x4A, 0x4B)
-MAGNETOMETER_ADDRESSES = {
+MAGNETOMETER_ADDRESSES: dict[str, tuple[int, ...]] = {
     "lis3mdl": (0x1C, 0x1E),
     "hmc5883l": (0x1E,),
     "qmc5883l": (0x0D,),

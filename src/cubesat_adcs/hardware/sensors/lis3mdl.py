@@ -1,0 +1,45 @@
+"""The LIS3MDL, one shot at a time."""
+
+import struct
+
+from cubesat_adcs.geometry.vectors import Vec3
+from cubesat_adcs.hardware.bus import Device
+from cubesat_adcs.hardware.sensors.driver import Steps, poll, require_settings
+from cubesat_adcs.hardware.sensors.magnetometer import Magnetometer, gauss_ranges
+
+_IDENTITY, _SETTINGS, _RANGE, _MODE, _STATUS, _DATA = 0x0F, 0x20, 0x21, 0x22, 0x27, 0x28
+_INTERRUPT_SOURCE = 0x31
+_BURST = 0x80  # without this bit the pointer stays on one register
+_RESET, _SINGLE, _OFF, _READY, _OVERFLOW = 0x04, 0x01, 0x03, 0x08, 0x02
+_BEST_XY, _BEST_Z, _HOLD_DURING_READ = 0x7C, 0x0C, 0x40
+_RESET_S = 0.01
+_CONVERSION_S = 0.00665
+
+
+class Lis3mdl(Magnetometer):
+    NAME = "LIS3MDL"
+    RANGES = gauss_ranges((4, 6842), (8, 3421), (12, 2281), (16, 1711))
+
+    @staticmethod
+    def is_at(device: Device) -> bool:
+        return device.read(_IDENTITY) == b"\x3d"
+
+    def start(self) -> Steps[None]:
+        self.device.write(_RANGE, _RESET)
+        yield _RESET_S
+        self.device.write(_SETTINGS | _BURST, *self._settings(), _OFF, _BEST_Z, _HOLD_DURING_READ)
+
+    def measure(self) -> Steps[tuple[Vec3, bytes]]:
+        device = self.device
+        device.read(_DATA | _BURST, 6)  # a result that was never fetched must not pass for ours
+        device.write(_MODE, _SINGLE)
+        # A reset from here on would end the conversion, so this check need not wait for the data.
+        require_settings(device, device.read(_SETTINGS | _BURST, 2), self._settings())
+        yield _CONVERSION_S
+        yield from poll(device, lambda: device.read(_STATUS)[0] & _READY or None)
+        raw = device.read(_DATA | _BURST, 6)
+        overflowed = bool(device.read(_INTERRUPT_SOURCE)[0] & _OVERFLOW)
+        return self.field_of(struct.unpack("<3h", raw), overflowed), raw
+
+    def _settings(self) -> bytes:
+        return bytes([_BEST_XY, self.range.code << 5])

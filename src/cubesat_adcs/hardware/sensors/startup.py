@@ -1,0 +1,165 @@
+"""Make and start a scenario's sensors, or refuse with the cause and the cure."""
+
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from cubesat_adcs.errors import InputError
+from cubesat_adcs.geometry.vectors import largest_component, norm
+from cubesat_adcs.hardware.bus import Bus, BusError
+from cubesat_adcs.hardware.sensors.census import (
+    MAGNETOMETERS,
+    QMC5883P,
+    QMC5883P_ADDRESS,
+    Found,
+    census,
+)
+from cubesat_adcs.hardware.sensors.driver import ChipError, Driver, Steps
+from cubesat_adcs.hardware.sensors.magnetometer import Magnetometer
+from cubesat_adcs.hardware.sensors.mpu6050 import RELATIVES, Mpu6050
+from cubesat_adcs.hardware.sensors.sun_cells import SunCells
+from cubesat_adcs.scenario.schema import Scenario
+from cubesat_adcs.scenario.sensors import ADC_ADDRESSES, GYRO_ADDRESSES, MAGNETOMETER_ADDRESSES
+
+_STRONGEST_EARTH_T = 65e-6
+_UNKNOWN_OFFSET_T = 1e-4  # a LIS3MDL's own can be this large
+_HEADROOM = 1.25
+_ATTEMPTS = 4  # so that ten bus errors in a row do not refuse a run
+
+
+def make_magnetometer(bus: Bus, scenario: Scenario) -> Magnetometer:
+    section = scenario.magnetometer
+    wanted_t = section.range_t or _HEADROOM * worst_field_t(scenario) + _UNKNOWN_OFFSET_T
+    return MAGNETOMETERS[section.chip](bus, section.bus_address, wanted_t)
+
+
+# By the name of each sensor's node. The gyro is first: its start uncovers a GY-87's magnetometer.
+SENSORS: dict[str, Callable[[Bus, Scenario], Driver[Any]]] = {
+    "imu": lambda bus, scenario: Mpu6050(bus, scenario.gyro),
+    "magnetometer": make_magnetometer,
+    "sun_sensor": lambda bus, scenario: SunCells(bus, scenario.sun_sensor),
+}
+
+
+def worst_field_t(scenario: Scenario) -> float:
+    """Return the most that one axis of a real magnetometer may have to read."""
+    outside_t = norm(scenario.rig.field_lab()) if scenario.rig.enabled else _STRONGEST_EARTH_T
+    return outside_t + largest_component(scenario.magnetometer.calibration.offset_t)
+
+
+def check_range(driver: Magnetometer, scenario: Scenario) -> None:
+    field_t, widest_t = worst_field_t(scenario), driver.RANGES[-1].rated_t
+    field = f"the {'rig' if scenario.rig.enabled else 'room'}'s field of {field_t * 1e6:.0f} µT"
+    if field_t > widest_t:
+        able = [name for name, kind in MAGNETOMETERS.items() if kind.RANGES[-1].rated_t > field_t]
+        cures = [f"fit another chip (magnetometer.chip: {' or '.join(able)})"] if able else []
+        rig = scenario.rig
+        if rig.enabled and (room_t := widest_t / _HEADROOM - norm(rig.earth_field_t)) > 0:
+            amps = abs(rig.helmholtz_current_a) * room_t / field_t
+            cures.append(f"turn the coils down to {amps:.2g} A and set rig.helmholtz_current_a")
+        raise InputError(
+            f"the {driver.NAME}'s widest range, ±{widest_t * 1e6:.0f} µT, cannot hold {field}. "
+            f"To go on, {', or '.join(cures) or 'check magnetometer.calibration'}"
+        )
+    if field_t > driver.range.rated_t:
+        raise InputError(
+            f"magnetometer.range_t gives ±{driver.range.rated_t * 1e6:.0f} µT, which cannot hold "
+            f"{field}. Raise it, or leave it out"
+        )
+    if (scenario.magnetometer.range_t or 0.0) > widest_t * (1 + 1e-9):
+        raise InputError(
+            f"magnetometer.range_t is in tesla, and at most {widest_t:.3g} on this chip"
+        )
+
+
+def check_addresses(scenario: Scenario, sensors: Iterable[str]) -> None:
+    """The sensors' addresses cannot meet each other, but a PCA9685 can be strapped onto them."""
+    sun = scenario.sun_sensor
+    taken = {
+        "imu": (scenario.gyro.address,),
+        "sun_sensor": sun.addresses if sun.kind == "cells" else sun.addresses[:1],
+    }
+    for name in sensors:
+        if scenario.torquers.output == "pca9685" and scenario.torquers.address in taken.get(
+            name, ()
+        ):
+            raise InputError(
+                f"torquers.address 0x{scenario.torquers.address:02X} is also that of the {name}'s "
+                "chip. Strap one of them to another address"
+            )
+
+
+def bring_up(driver: Driver[Any], scenario: Scenario) -> Steps[str | None]:
+    """Start a chip, and return a warning if there is one. Raises `InputError`."""
+    attempt = 1
+    while True:
+        try:
+            warning = driver.identify()
+            break
+        except (BusError, InputError) as error:
+            if isinstance(error, InputError) or attempt == _ATTEMPTS:
+                raise InputError(_explained(driver, error)) from None
+        attempt += 1
+    # Only now, as a board that is labelled HMC5883L may hold a chip with another range.
+    if isinstance(driver, Magnetometer):
+        check_range(driver, scenario)
+    while True:
+        try:
+            yield from driver.start()
+            return warning
+        except (BusError, ChipError) as error:
+            if attempt >= 2 * _ATTEMPTS:
+                raise InputError(f"{error}. Check its wires and its power") from None
+        attempt += 1
+
+
+def _explained(driver: Driver[Any], error: Exception) -> str:
+    """Look for the chip elsewhere, or for another in its place."""
+    bus, ours = driver.devices[0].bus, [device.address for device in driver.devices]
+    try:
+        if isinstance(driver, Magnetometer):
+            places = [at for each in MAGNETOMETER_ADDRESSES.values() for at in each]
+            cure = _magnetometer_cure(driver, census(bus, [*places, QMC5883P_ADDRESS]))
+        elif isinstance(driver, Mpu6050):
+            cure = _gyro_cure(census(bus, set(GYRO_ADDRESSES) - set(ours)))
+        else:
+            cure = _adc_cure(census(bus, set(ADC_ADDRESSES) - set(ours)))
+    except BusError as stuck:
+        return str(stuck)
+    if cure is None and isinstance(error, BusError):
+        cure = (
+            "Check its wires, its power and its address. `adcs doctor` lists the chips that answer"
+        )
+    return f"{error}. {cure}" if cure else str(error)
+
+
+def _magnetometer_cure(driver: Magnetometer, found: list[Found]) -> str | None:
+    for chip in found:
+        name = chip.name.lower()
+        mislabelled = " Boards labelled HMC5883L often carry one." if name.startswith("qmc") else ""
+        if chip.name == QMC5883P:
+            return (
+                f"There is a {chip}.{mislabelled} It has no driver here: fit a LIS3MDL, and set "
+                "magnetometer.chip: lis3mdl"
+            )
+        if name in MAGNETOMETERS and chip != (driver.device.address, driver.NAME):
+            keys = [f"magnetometer.chip: {name}"] if chip.name != driver.NAME else []
+            usual = MAGNETOMETER_ADDRESSES[name][0]
+            if chip.address != usual or driver.device.address != _usual_address(driver):
+                keys.append(f"magnetometer.address: 0x{chip.address:02X}")
+            return f"The bus has the {chip}.{mislabelled} Set {' and '.join(keys)}"
+    return None
+
+
+def _usual_address(driver: Magnetometer) -> int:
+    return MAGNETOMETER_ADDRESSES[driver.NAME.lower()][0]
+
+
+def _gyro_cure(found: list[Found]) -> str | None:
+    gyros = (chip for chip in found if chip.name in ("MPU-6050", *RELATIVES.values()))
+    chip = next(gyros, None)
+    return chip and f"The bus has the {chip}. Set gyro.address: 0x{chip.address:02X}"
+
+
+def _adc_cure(found: list[Found]) -> str | None:
+    chip = next((chip for chip in found if chip.name == "ADS1115"), None)
+    return chip and f"The bus has the {chip}. Set sun_sensor.addresses to match"

@@ -1,0 +1,100 @@
+"""Sun cells on ADS1115s: six cosine cells on two chips, or a pair of slit sensors on one."""
+
+from functools import partial
+
+from cubesat_adcs.errors import InputError
+from cubesat_adcs.flight.sun_sensing import KINDS, sun_vector
+from cubesat_adcs.geometry.vectors import ZERO, Vec3
+from cubesat_adcs.hardware.bus import Bus, Device
+from cubesat_adcs.hardware.sensors.driver import (
+    Driver,
+    SaturationError,
+    Steps,
+    poll,
+    require_settings,
+)
+from cubesat_adcs.scenario.sensors import SunSensor
+
+CELL_NAMES = ("+x", "-x", "+y", "-y", "+z", "-z")
+
+_RESULT, _CONFIG, _LOW_THRESHOLD, _HIGH_THRESHOLD = 0, 1, 2, 3
+_INPUTS = 4
+_START = _FINISHED = 0x80
+_FIRST_INPUT_SINGLE_SHOT = 0x41
+_FASTEST_NO_COMPARATOR = 0xE3
+_RANGES_V = (6.144, 4.096, 2.048, 1.024, 0.512, 0.256)
+_HEADROOM = 1.5  # a lamp may be nearer than when the cells were calibrated
+_CONVERSION_S = 0.0013
+
+
+def is_ads1115(device: Device) -> bool:
+    """It has no identity. Its thresholds are at the two limits unless a program has moved them."""
+    return device.read(_LOW_THRESHOLD, 2) + device.read(_HIGH_THRESHOLD, 2) == b"\x80\0\x7f\xff"
+
+
+class SunCells(Driver[Vec3]):
+    """`measure` gives the sun's vector in the sensor's axes, or zero in the dark."""
+
+    FROZEN_AFTER = 20
+
+    def __init__(self, bus: Bus, sensor: SunSensor) -> None:
+        self._sensor = sensor
+        chips = -(-sensor.cell_count // _INPUTS)
+        self.devices = [Device(bus, address, "ADS1115") for address in sensor.addresses[:chips]]
+        wanted_v = min(sensor.supply_v, _HEADROOM * max(sensor.calibration.full_sun_v))
+        self._range_v = min(volts for volts in _RANGES_V if volts >= wanted_v)
+        self.volts = [0.0] * sensor.cell_count  # of the latest measurement
+
+    def identify(self) -> None:
+        for device in self.devices:
+            if not is_ads1115(device):
+                raise InputError(
+                    f"the chip at 0x{device.address:02X} is no ADS1115, or another program has "
+                    "set its thresholds. Check sun_sensor.addresses, or cycle its power"
+                )
+
+    def start(self) -> Steps[None]:
+        for device in self.devices:  # ends a continuous mode, which could be as slow as 8 Hz
+            device.write(_CONFIG, *self._settings(0))
+            if not device.read(_CONFIG, 2)[0] & _FINISHED:
+                yield 0.14
+
+    def measure(self) -> Steps[tuple[Vec3, bytes | None]]:
+        sensor, words = self._sensor, [b""] * self._sensor.cell_count
+        for first in range(_INPUTS):  # the two chips convert side by side
+            cells = range(first, sensor.cell_count, _INPUTS)
+            high, low = settings = self._settings(first)
+            for cell in cells:
+                self.devices[cell // _INPUTS].write(_CONFIG, high | _START, low)
+            yield _CONVERSION_S
+            for cell in cells:
+                device = self.devices[cell // _INPUTS]
+                words[cell] = yield from poll(device, partial(_result, device, settings))
+        counts = [int.from_bytes(word, "big", signed=True) for word in words]
+        self.volts = [count * self._range_v / 0x8000 for count in counts]
+        sun = self._sun()
+        return sun, (None if sun == ZERO else b"".join(words))
+
+    def _sun(self) -> Vec3:
+        sensor, light = self._sensor, [0.0] * 6
+        for cell, volts in enumerate(self.volts):
+            if volts >= min(sensor.clip_v, self._range_v * 0x7FFF / 0x8000):
+                raise SaturationError(
+                    f"the {CELL_NAMES[cell]} sun cell clips at {volts:.2f} V. Move the lamp away, "
+                    "or lower the cell's gain, and correct sun_sensor.calibration.full_sun_v"
+                )
+            dark_v, full_v = sensor.calibration.dark_v[cell], sensor.calibration.full_sun_v[cell]
+            light[cell] = (volts - dark_v) / (full_v - dark_v)
+        a, b, c, d, e, f = light
+        return sun_vector(KINDS[sensor.kind], (a, b, c, d, e, f))
+
+    def _settings(self, pin: int) -> bytes:
+        high = _FIRST_INPUT_SINGLE_SHOT | pin << 4 | _RANGES_V.index(self._range_v) << 1
+        return bytes([high, _FASTEST_NO_COMPARATOR])
+
+
+def _result(device: Device, settings: bytes) -> bytes | None:
+    """Until the conversion has finished, the result is that of the cell before."""
+    high, low = device.read(_CONFIG, 2)
+    require_settings(device, bytes([high & ~_FINISHED, low]), settings)
+    return device.read(_RESULT, 2) if high & _FINISHED else None

@@ -1,0 +1,42 @@
+"""The `magnetometer` node: the raw field in the chip's axes, measured with the coils quiet."""
+
+from geometry_msgs.msg import Vector3Stamped
+
+from cubesat_adcs.geometry.vectors import ZERO, Vec3
+from cubesat_adcs.nodes import topics
+from cubesat_adcs.nodes.executor import Inbox
+from cubesat_adcs.nodes.messages import RELIABLE, raw_field_outlet, stamp_of, vec3_of
+from cubesat_adcs.nodes.process import run_alone
+from cubesat_adcs.nodes.sensor_node import SensorNode
+
+
+class MagnetometerNode(SensorNode[Vec3]):
+    """The torquer drives only in answer to a sample, so it cannot do so while one is measured."""
+
+    NAME = "magnetometer"
+    SECTIONS = ("magnetometer",)
+
+    def connect(self) -> None:
+        self._outlet = raw_field_outlet(self, self.scenario)
+        self._duties = Inbox(self, Vector3Stamped, topics.DUTY, RELIABLE, raw=False)
+        super().connect()
+
+    def publish(self, stamp_ns: int, reading: Vec3 | None) -> None:
+        if self._was_driven(stamp_ns):
+            self.health.event("coils", "dropped a sample, as the coils were driven before it ended")
+        elif reading is not None:  # without a field there is no sample, and the coils stay off
+            self._outlet.publish(stamp_ns, reading)
+
+    def _was_driven(self, stamp_ns: int) -> bool:
+        """Catch a law that answers the gyro's reading, which has this stamp and comes first."""
+        period = range(stamp_ns, stamp_ns + 2 * self.scenario.step_ns)
+        duties = [duty for duty, _ in self._duties.drain()]
+        return any(stamp_of(d.header) in period and vec3_of(d.vector) != ZERO for d in duties)
+
+
+def main() -> None:
+    run_alone(MagnetometerNode)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,26 @@
+"""The `sun_sensor` node: the sun's vector in the sensor's axes, or zero if there is none."""
+
+from cubesat_adcs.geometry.vectors import ZERO, Vec3
+from cubesat_adcs.nodes.messages import raw_sun_outlet
+from cubesat_adcs.nodes.process import run_alone
+from cubesat_adcs.nodes.sensor_node import SensorNode
+
+
+class SunSensorNode(SensorNode[Vec3]):
+    NAME = "sun_sensor"
+    SECTIONS = ("sun_sensor",)
+
+    def connect(self) -> None:
+        self._outlet = raw_sun_outlet(self)
+        super().connect()
+
+    def publish(self, stamp_ns: int, reading: Vec3 | None) -> None:
+        self._outlet.publish(stamp_ns, reading or ZERO)
+
+
+def main() -> None:
+    run_alone(SunSensorNode)
+
+
+if __name__ == "__main__":
+    main()

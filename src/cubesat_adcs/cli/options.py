@@ -7,7 +7,9 @@ import typer
 
 ScenarioArgument = Annotated[
     str,
-    typer.Argument(metavar="SCENARIO", help="A YAML file, or a name: reference, flight or rig."),
+    typer.Argument(
+        metavar="SCENARIO", help="A YAML file, or a name: reference, flight, rig or mixed."
+    ),
 ]
 SetOption = Annotated[
     list[str] | None,

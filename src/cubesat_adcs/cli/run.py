@@ -1,6 +1,6 @@
 """`adcs run`."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -21,13 +21,31 @@ from cubesat_adcs.cli.options import (
 
 app = typer.Typer()
 
+_MODE_HELP = (
+    "Simulate all devices, none, or some. Default: sim; with --bus, rig for a scenario on the "
+    "rig and mixed for one in orbit."
+)
+
+
+def _device(name: str, default: str) -> Any:
+    return typer.Option(
+        metavar="sim|i2c", help=f"The {name} in the mixed mode. Default: {default}."
+    )
+
 
 @app.command()
 def run(
     source: ScenarioArgument,
     settings: SetOption = None,
     out: OutOption = None,
-    mode: Annotated[str, typer.Option(metavar="sim", help="Which nodes run.")] = "sim",
+    mode: Annotated[str | None, typer.Option(metavar="sim|rig|mixed", help=_MODE_HELP)] = None,
+    bus: Annotated[
+        str | None, typer.Option(metavar="N|emulated", help="The I2C bus. Default: 1.")
+    ] = None,
+    imu: Annotated[str | None, _device("gyro", "sim")] = None,
+    mag: Annotated[str | None, _device("magnetometer", "sim")] = None,
+    sun: Annotated[str | None, _device("sun sensor", "sim")] = None,
+    torquer: Annotated[str | None, _device("coils", "i2c")] = None,
     speed: SpeedOption = 0.0,
     until_detumbled: Annotated[
         bool, typer.Option("--until-detumbled", help="End a minute after the rate has settled.")
@@ -48,6 +66,11 @@ def run(
             out,
             network,
             mode=mode,
+            bus=bus,
+            imu=imu,
+            mag=mag,
+            sun=sun,
+            torquer=torquer,
             speed=speed,
             until_detumbled=until_detumbled,
             record=not no_record,

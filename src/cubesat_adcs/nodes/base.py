@@ -1,6 +1,7 @@
 """What every node has: its scenario, its parameters, its health, and a way to end."""
 
 import difflib
+import time
 from collections.abc import Callable, Iterator
 from operator import attrgetter
 from typing import TYPE_CHECKING, Any, ClassVar
@@ -23,6 +24,8 @@ from cubesat_adcs.scenario.problems import describe
 if TYPE_CHECKING:
     from cubesat_adcs.nodes.run_log import RunLog
 
+_CLOCK_JUMP_NS = 500_000_000
+
 
 class AdcsNode(Node):  # type: ignore[misc]
     """A subclass makes its publishers and subscriptions in `connect`."""
@@ -31,6 +34,7 @@ class AdcsNode(Node):  # type: ignore[misc]
     # The keys of the first section go by their bare names; "" stands for the top-level keys.
     SECTIONS: ClassVar[tuple[str, ...]] = ()
     LIVE: ClassVar[tuple[str, ...]] = ()  # the parameters that may change while it runs
+    CLOSES_FIRST: ClassVar[bool] = False
 
     def __init__(self, **options: Any) -> None:
         super().__init__(self.NAME, **options)
@@ -44,6 +48,7 @@ class AdcsNode(Node):  # type: ignore[misc]
         self._declare_sections()
         self.graph = graph_of(self.setup, self.scenario)
         self._origin_ns: int | None = None
+        self._clock_lead_ns: int | None = None
         self.health = Health(self)
         self.every(1.0, self.health.publish)
         try:
@@ -53,7 +58,7 @@ class AdcsNode(Node):  # type: ignore[misc]
         except BaseException:
             self.close()
             raise
-        self.readiness = Readiness(self, self.graph.nodes, self.steady_clock)
+        self.readiness = Readiness(self, self.graph.names, self.steady_clock)
 
     def configure(self) -> None:
         """Take settings from `self.scenario`: at the start, and after a parameter changes."""
@@ -79,6 +84,8 @@ class AdcsNode(Node):  # type: ignore[misc]
 
     def time_s(self, stamp_ns: int) -> float:
         """Return a stamp's time in the run: from the epoch, or else from the first sample."""
+        if self.setup.real_time:
+            self._absorb_clock_jump()
         if self._origin_ns is None:
             in_run = 0 <= (stamp_ns - self.epoch_ns) * 1e-9 <= self.scenario.duration_s
             self._origin_ns = self.epoch_ns if in_run and not self.setup.real_time else stamp_ns
@@ -86,7 +93,19 @@ class AdcsNode(Node):  # type: ignore[misc]
 
     def restart_time(self) -> None:
         """Take t = 0 afresh from the next stamp, after the samples' clock has jumped."""
-        self._origin_ns = None
+        if not self.setup.real_time:
+            self._origin_ns = None
+
+    def _absorb_clock_jump(self) -> None:
+        """A Pi has no clock of its own, and jumps by days when it finds a time server."""
+        before_ns = time.monotonic_ns()
+        lead_ns = self.get_clock().now().nanoseconds - before_ns
+        if time.monotonic_ns() - before_ns > _CLOCK_JUMP_NS / 10:  # held up between the clocks
+            return
+        if self._origin_ns is None or self._clock_lead_ns is None:
+            self._clock_lead_ns = lead_ns
+        elif abs(jump_ns := lead_ns - self._clock_lead_ns) > _CLOCK_JUMP_NS:
+            self._origin_ns, self._clock_lead_ns = self._origin_ns + jump_ns, lead_ns
 
     def _declare_setup(self) -> GraphSetup:
         keys = offered_keys(GraphSetup())

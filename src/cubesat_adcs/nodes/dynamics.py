@@ -1,4 +1,4 @@
-"""The `dynamics` node: the true satellite and its sensors, in lock-step with the graph."""
+"""The `dynamics` node: the true satellite and its sensors, in lock-step or in real time."""
 
 from nav_msgs.msg import Odometry
 
@@ -8,23 +8,16 @@ from cubesat_adcs.geometry.vectors import is_finite
 from cubesat_adcs.nodes import topics
 from cubesat_adcs.nodes.base import AdcsNode
 from cubesat_adcs.nodes.flight_inputs import Sample
+from cubesat_adcs.nodes.live_run import LiveRun
 from cubesat_adcs.nodes.lock_step import LockStep
-from cubesat_adcs.nodes.messages import (
-    BODY_FRAME,
-    Outlet,
-    ReadingsOutlet,
-    fixed_frame,
-    raw_field_outlet,
-    raw_rate_outlet,
-    raw_sun_outlet,
-    set_quat,
-    set_vec3,
-)
+from cubesat_adcs.nodes.messages import BODY_FRAME, Outlet, fixed_frame, set_quat, set_vec3
+from cubesat_adcs.nodes.mixed_world import MixedWorld, SimulatedSensors
 from cubesat_adcs.nodes.process import run_alone
 from cubesat_adcs.nodes.run_log import RunLog
 from cubesat_adcs.sim.plant import DIVERGED
 from cubesat_adcs.sim.rigid_body import Motion
 from cubesat_adcs.sim.world import World
+from cubesat_adcs.state_rows import Truth
 
 
 class TruthOutlet(Outlet):
@@ -54,11 +47,21 @@ class DynamicsNode(AdcsNode):
         self._step_ns, self._steps_per_row = scenario.step_ns, scenario.steps_per_row
         self._first_ns, self._last_step = self.epoch_ns, scenario.last_step
         self._truth = TruthOutlet(self)
-        self._sensors = ReadingsOutlet(
-            raw_rate_outlet(self, scenario), raw_field_outlet(self, scenario), raw_sun_outlet(self)
-        )
+        self._sensors = SimulatedSensors(self)
         self.run_log = RunLog(self)
-        LockStep(self, self._first_ns, self._publish, self._advance)
+        if self.setup.real_time:
+            self._mixed = MixedWorld(self, self._world)
+            LiveRun(self, self.run_log, self._keep_up)
+        else:
+            LockStep(self, self._first_ns, self._publish, self._advance)
+
+    def _keep_up(self, stamp_ns: int) -> Truth:
+        self._mixed.advance_to(stamp_ns)
+        if is_finite(self._world.state.motion.rate_body):
+            self._publish(stamp_ns)
+        else:
+            self.finish(RunError(DIVERGED))
+        return self._world.truth()
 
     def _publish(self, stamp_ns: int) -> None:
         self._truth.publish(stamp_ns, self._world.state.motion)

@@ -1,5 +1,6 @@
 """What the launch files share: their arguments, and a process for each node of the table."""
 
+import os
 import shlex
 import sys
 from collections.abc import Mapping
@@ -11,13 +12,14 @@ from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
 from cubesat_adcs.errors import InputError, RunError
+from cubesat_adcs.nodes.graph_setup import DEVICES, GraphSetup
 from cubesat_adcs.nodes.prepare import Prepared, prepare_run
 from launch import LaunchContext, LaunchDescription
 
 Arguments = Mapping[str, tuple[str, str]]  # by name: the default, and the description
 
 COMMON_ARGUMENTS: Arguments = {
-    "scenario": ("reference", "A scenario file, or a name: reference, flight or rig."),
+    "scenario": ("reference", "A scenario file, or a name: reference, flight, rig or mixed."),
     "duration_s": ("", "The length of the run. Default: the scenario's."),
     "set": ("", "Changes to the scenario, as in set:='detumble.law=bdot seed=3'."),
     "out": ("", "A new folder for the results. Default: one under runs/."),
@@ -28,6 +30,19 @@ COMMON_ARGUMENTS: Arguments = {
     "report": ("true", "Write report.html at the end."),
     "network": ("false", "Let other computers on the network see the graph."),
 }
+RIG_ARGUMENTS: Arguments = {
+    **COMMON_ARGUMENTS,
+    "scenario": ("rig", COMMON_ARGUMENTS["scenario"][1]),
+}
+MIXED_ARGUMENTS: Arguments = {
+    **COMMON_ARGUMENTS,
+    "scenario": ("mixed", COMMON_ARGUMENTS["scenario"][1]),
+    **{
+        device: (field.default, f"{field.description} Either sim or i2c.")
+        for device, field in GraphSetup.model_fields.items()
+        if device in DEVICES
+    },
+}
 # The leader writes its report after Ctrl-C, and must not be killed meanwhile.
 _LEADER_GRACE_S = "60"
 
@@ -37,9 +52,9 @@ def launch_description(mode: str, arguments: Arguments = COMMON_ARGUMENTS) -> La
         given = {name: context.launch_configurations[name] for name in arguments}
         try:
             return actions_for(_prepare(mode, given), is_true(given, "rviz"))
-        except InputError as error:
+        except (InputError, RunError) as error:
             print(f"error: {error}", file=sys.stderr)
-            sys.exit(2)
+            sys.exit(2 if isinstance(error, InputError) else 1)
 
     declared = [
         DeclareLaunchArgument(name, default_value=default, description=description)
@@ -78,9 +93,12 @@ def _prepare(mode: str, given: Mapping[str, str]) -> Prepared:
         Path(given["out"]) if given["out"] else None,
         is_true(given, "network"),
         mode=mode,
+        bus=None if mode == "sim" else given["bus"],
+        parent_pid=os.getpid(),
         speed=given["speed"],
         record=is_true(given, "record"),
         report=is_true(given, "report"),
+        **{device: given.get(device) for device in DEVICES},
     )
 
 

@@ -17,7 +17,7 @@ ANSWER = Needs.RATE | Needs.ESTIMATE | Needs.MODE | Needs.DIPOLE
 
 _POLL_S = 0.1
 _CLOCK_PERIOD_S = 0.04  # of wall time: /clock is for viewers, and no control runs from it
-_START_PATIENCE = 3.0  # a Pi takes a while to start ten Pythons
+START_PATIENCE = 3.0  # a Pi takes a while to start ten Pythons
 _MOST_CATCH_UP_S = 0.5
 
 
@@ -89,7 +89,7 @@ class LockStep:
         elif not (missing := node.readiness.waiting_for()):
             self._started, self._due_at = True, now
             self._send()
-        elif waited_s > _START_PATIENCE * node.setup.timeout_s:
+        elif waited_s > START_PATIENCE * node.setup.timeout_s:
             node.finish(
                 RunError(f"no word from {', '.join(missing)} {waited_s:.0f} s after the start")
             )

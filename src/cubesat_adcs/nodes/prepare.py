@@ -5,15 +5,13 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from pydantic import ValidationError
-
 from cubesat_adcs.analysis.run_folder import create_run_folder, default_folder, require_unused
-from cubesat_adcs.errors import InputError
+from cubesat_adcs.hardware.coils.limits import with_real_timing
 from cubesat_adcs.nodes.discovery import NETWORK_VARIABLE, claim_domain, keep_discovery_local
 from cubesat_adcs.nodes.graph_setup import GraphSetup
+from cubesat_adcs.nodes.mode_choice import choose_setup
 from cubesat_adcs.nodes.table import Graph, graph_of
 from cubesat_adcs.scenario.load import load_scenario
-from cubesat_adcs.scenario.problems import describe
 from cubesat_adcs.scenario.schema import Scenario
 
 
@@ -27,17 +25,20 @@ def prepare_run(
     source: str, settings: Sequence[str], out: Path | None, network: bool, **choices: Any
 ) -> Prepared:
     """Check everything, and only then create the run folder. `choices` are GraphSetup's keys."""
-    try:
-        setup = GraphSetup(**choices)
-    except ValidationError as error:
-        raise InputError(describe(error, GraphSetup)) from None
     scenario = load_scenario(source, settings)
+    setup = choose_setup(scenario, choices)
     folder = out.expanduser() if out else default_folder(source)
     require_unused(folder)
     if network:
         os.environ[NETWORK_VARIABLE] = "1"
     keep_discovery_local()
-    claim_domain(may_move=not setup.real_time)
+    if setup.real_time:
+        from cubesat_adcs.nodes.preflight import preflight
+
+        scenario = with_real_timing(scenario)
+        preflight(scenario, setup)
+    else:
+        claim_domain(may_move=True)
     create_run_folder(folder, scenario)
     paths = {"scenario": str(folder / "scenario.yaml"), "out": str(folder)}
     setup = setup.model_copy(update=paths | {"lock_step": not setup.real_time})

@@ -1,6 +1,7 @@
 """Run nodes in this process: one for an executable, or a whole graph for `adcs run`."""
 
 import importlib
+import os
 import sys
 import time
 from collections.abc import Callable, Iterator, Sequence
@@ -26,11 +27,17 @@ def run_alone(kind: type[AdcsNode]) -> None:
     try:
         with stop_requests() as stop:
             with _running([kind], sys.argv, {}) as (nodes, executor):
-                _spin(executor, nodes, stop, lambda: None)
+                _spin(executor, nodes, stop, lambda: _end_if_orphaned(nodes[0]))
             _conclude(nodes)
     except (InputError, RunError) as error:
         print(f"error: {error}", file=sys.stderr)
         sys.exit(2 if isinstance(error, InputError) else 1)
+
+
+def _end_if_orphaned(node: AdcsNode) -> None:
+    """`ros2 launch` leaves its nodes running when it is killed, even by SIGTERM."""
+    if node.setup.parent_pid and os.getppid() != node.setup.parent_pid:
+        node.finish()
 
 
 def run_together(
@@ -67,7 +74,7 @@ def _subclasses(kind: type[AdcsNode]) -> Iterator[type[AdcsNode]]:
 def _running(
     kinds: Sequence[type[AdcsNode]], arguments: list[str], parameters: dict[str, Any]
 ) -> Iterator[tuple[list[AdcsNode], PlainExecutor]]:
-    """Start nodes, and close each of them however the run ends: the first is closed first."""
+    """Start nodes, and close each of them however the run ends: the coils first, then in order."""
     keep_discovery_local()
     rclpy.init(args=arguments, signal_handler_options=SignalHandlerOptions.NO)
     overrides = [Parameter(name, value=value) for name, value in parameters.items()]
@@ -87,7 +94,7 @@ def _running(
             for node in nodes:
                 if node.run_log:
                     closing.callback(node.run_log.close)
-            for node in reversed(nodes):
+            for node in sorted(nodes[::-1], key=lambda node: node.CLOSES_FIRST):
                 closing.callback(node.close)
 
 

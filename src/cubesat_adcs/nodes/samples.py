@@ -7,6 +7,7 @@ from typing import Any
 
 from rclpy.qos import QoSProfile
 
+from cubesat_adcs.hardware.coils.pulser import FAR_S
 from cubesat_adcs.nodes.base import AdcsNode
 from cubesat_adcs.nodes.health import OK, WARN
 from cubesat_adcs.nodes.messages import RELIABLE, is_sound, stamp_of
@@ -16,6 +17,11 @@ Messages = dict[str, Any]  # by topic
 _MOST_PENDING = 64
 _REWOUND_AFTER = 10  # this many old stamps in rising order mean that the clock itself went back
 _SILENT_AFTER_S = 3.0
+
+
+def is_present(node: AdcsNode, stamp_ns: int) -> bool:
+    age_s: float = (node.get_clock().now().nanoseconds - stamp_ns) * 1e-9
+    return abs(age_s) <= max(FAR_S, 2 * node.scenario.step_s)
 
 
 class SampleGate:
@@ -42,8 +48,11 @@ class SampleGate:
         node.every(1.0, self._name_silent_topics)
 
     def _receive(self, topic: str, message: Any) -> None:
-        self._heard_at[topic] = time.monotonic()
         stamp_ns = stamp_of(getattr(message, "header", message))
+        if self._node.setup.real_time and not is_present(self._node, stamp_ns):
+            self._drop(topic, "a stamp far from the present. Is a bag being played?")
+            return
+        self._heard_at[topic] = time.monotonic()
         if is_sound(message):
             self._take(topic, stamp_ns, message)
         else:

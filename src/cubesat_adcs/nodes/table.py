@@ -2,16 +2,28 @@
 
 from typing import NamedTuple
 
-from cubesat_adcs.nodes.graph_setup import GraphSetup
+from cubesat_adcs.hardware.emulated.link import is_emulated
+from cubesat_adcs.nodes.graph_setup import SENSOR_NODES, GraphSetup
 from cubesat_adcs.scenario.schema import Scenario
+
+_ROS_NAMES = {"pwm_torquer": "torquer"}
 
 
 class Graph(NamedTuple):
     nodes: tuple[str, ...]  # in the order that a sample passes through them
     leader: str  # writes the run folder; the run ends when it does
 
+    @property
+    def names(self) -> tuple[str, ...]:
+        """The nodes' names in ROS, where the torquer is `torquer`, real or not."""
+        return tuple(_ROS_NAMES.get(node, node) for node in self.nodes)
+
 
 def graph_of(setup: GraphSetup, scenario: Scenario) -> Graph:
     estimator = ("estimator",) if scenario.estimator.kind == "mekf" else ()
     flight = ("filter", "triad", *estimator, "modes", "bdot")
-    return Graph(("dynamics", *flight, "torquer"), leader="dynamics")
+    sensors = setup.sensor_nodes
+    leader = "logbook" if len(sensors) == len(SENSOR_NODES) else "dynamics"
+    emulator = ("emulator",) if sensors and is_emulated(setup.bus) else ()
+    torquer = "pwm_torquer" if setup.is_real("torquer") else "torquer"
+    return Graph((leader, *emulator, *sensors, *flight, torquer), leader)

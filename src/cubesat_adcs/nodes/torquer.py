@@ -3,10 +3,13 @@
 from geometry_msgs.msg import Vector3Stamped
 
 from cubesat_adcs.flight.allocation import allocate
+from cubesat_adcs.hardware.coils.driver import CoilDriver
+from cubesat_adcs.hardware.coils.outputs import NoOutputs
 from cubesat_adcs.nodes import topics
 from cubesat_adcs.nodes.base import AdcsNode
 from cubesat_adcs.nodes.messages import VectorOutlet, vec3_of
 from cubesat_adcs.nodes.process import run_alone
+from cubesat_adcs.nodes.pulses import Pulses
 from cubesat_adcs.nodes.samples import Messages, SampleGate
 from cubesat_adcs.scenario.flight_config import rod_config
 
@@ -16,6 +19,9 @@ class TorquerNode(AdcsNode):
     SECTIONS = ("torquers",)
 
     def connect(self) -> None:
+        if self.setup.real_time:  # among real sensors it sets the pace, as the real torquer does
+            Pulses(self, CoilDriver(self.scenario, NoOutputs()))
+            return
         self._rods = rod_config(self.scenario)
         self._duty, self._dipole = (
             VectorOutlet(self, topics.DUTY),

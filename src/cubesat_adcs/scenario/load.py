@@ -19,7 +19,7 @@ from cubesat_adcs.scenario.sense import check_orbit, doubts
 from cubesat_adcs.scenario.yaml_text import parse_yaml
 from cubesat_adcs.text_files import read_text
 
-BUNDLED = ("reference", "flight", "rig")
+BUNDLED = ("reference", "flight", "rig", "mixed")
 
 Tree = dict[str, Any]
 

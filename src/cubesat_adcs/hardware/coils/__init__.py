@@ -1,0 +1,1 @@
+"""Drive real coils, and leave them off whatever goes wrong."""

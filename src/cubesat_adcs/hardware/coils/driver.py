@@ -1,0 +1,50 @@
+"""From a dipole to the bridges' inputs."""
+
+from cubesat_adcs.flight.allocation import Drive, allocate
+from cubesat_adcs.geometry.vectors import Vec3
+from cubesat_adcs.hardware.coils.bridges import bridge_inputs
+from cubesat_adcs.hardware.coils.outputs import Outputs
+from cubesat_adcs.scenario.flight_config import rod_config
+from cubesat_adcs.scenario.schema import Scenario
+
+
+class CoilDriver:
+    """Drives outputs that have been started. Real ones belong in `Coils`, which adds the guards."""
+
+    def __init__(self, scenario: Scenario, outputs: Outputs) -> None:
+        self.outputs = outputs
+        self.may_be_on = False  # from the start of a write until an `off` has succeeded
+        self._rods, self._bridge = rod_config(scenario), scenario.torquers.bridge
+        self._axes = [
+            ("xyz".index(axis), -1.0 if sign == "-" else 1.0)
+            for sign, axis in map(tuple, scenario.torquers.axes)
+        ]
+        self._starting = False
+
+    def drive(self, dipole: Vec3) -> Drive:
+        """Apply as much of a dipole as the rods' limits allow, until `off`."""
+        drive = allocate(self._rods, dipole)
+        highs = [
+            high
+            for axis, sign in self._axes
+            for high in bridge_inputs(self._bridge, sign * drive.duty[axis], self.outputs.steps)
+        ]
+        self.may_be_on = True
+        self.outputs.write(highs)
+        return drive
+
+    def off(self) -> None:
+        self.outputs.off()
+        self.may_be_on = False
+
+    def restore(self) -> bool:
+        """Set the device up again if it has lost power, and tell whether it had."""
+        if not (self._starting or self.outputs.needs_start()):
+            return False
+        self._starting = True  # a start that fails half way is made again
+        self.outputs.start()
+        self._starting = False
+        return True
+
+    def keep_alive(self) -> None:
+        """Show the guards, if there are any, that the working thread still runs."""

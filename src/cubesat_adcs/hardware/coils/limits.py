@@ -1,0 +1,87 @@
+"""What real devices demand of a scenario: a circuit that cannot burn a rod, and time to measure."""
+
+import logging
+import math
+from typing import NamedTuple
+
+from cubesat_adcs.errors import InputError
+from cubesat_adcs.hardware.emulated.link import is_emulated
+from cubesat_adcs.scenario.flight_config import rod_config
+from cubesat_adcs.scenario.load import with_values
+from cubesat_adcs.scenario.schema import Scenario
+
+_TIME_CONSTANTS = 7.0  # leaves 0.1% of the current even in a bridge that brakes and does not coast
+_SETTLE_MARGIN_S = 0.001
+_MEASURING_S = 0.02  # for the magnetometer's conversion, and the law
+
+
+class Timing(NamedTuple):
+    period_s: float
+    on_s: float
+    settle_s: float  # from switching off until the coils are quiet
+    least_off_s: float  # between two pulses
+
+
+def timing_of(scenario: Scenario) -> Timing:
+    """Return the scenario's timing, as far as the least off-time allows."""
+    rods = scenario.torquers
+    lag_s = rods.inductance_h / rods.circuit_ohm
+    settle_s = _TIME_CONSTANTS * lag_s + 1 / rods.pwm_frequency_hz + _SETTLE_MARGIN_S
+    least_off_s = settle_s + _MEASURING_S
+    period_s = max(scenario.step_s, math.ceil(200 * least_off_s) / 100)
+    on_fraction = min(rods.on_fraction, math.floor(100 * (1 - least_off_s / period_s)) / 100)
+    return Timing(period_s, on_fraction * period_s, settle_s, least_off_s)
+
+
+def with_real_timing(scenario: Scenario) -> Scenario:
+    """Return the scenario with the timing that the torquer will keep, so that all nodes agree."""
+    timing = timing_of(scenario)
+    kept = {
+        "step_s": (scenario.step_s, timing.period_s),
+        "torquers.on_fraction": (scenario.torquers.on_fraction, timing.on_s / timing.period_s),
+    }
+    changes = {key: round(new, 6) for key, (old, new) in kept.items() if not math.isclose(old, new)}
+    if not changes:
+        return scenario
+    logging.getLogger(__name__).warning(
+        f"with a real device the coils are off for at least {timing.least_off_s * 1e3:.0f} ms "
+        f"of each period, so {' and '.join(f'{key} is {v:g}' for key, v in changes.items())}"
+    )
+    return with_values(scenario, changes)
+
+
+def check_circuit(scenario: Scenario, bus: str) -> str:
+    """Refuse figures on which a stuck output would overload a rod. Return any risk that is run."""
+    rods = scenario.torquers
+    limit_a = rods.max_current_a or rods.max_dipole_am2 / rods.dipole_per_amp_m2
+    if rods.supply_v is None:
+        unknown = "torquers.supply_v is not set, so nothing says what current full duty drives"
+        if is_emulated(bus):
+            return f"{unknown}. Emulated coils give max_dipole_am2 there; real ones are refused"
+        raise InputError(
+            f"{unknown}. Give it, with torquers.series_resistance_ohm and torquers.max_current_a. "
+            "The scenarios rig and mixed have the figures of the manual's wiring"
+        )
+    if rod_config(scenario).most_steps == 0:
+        raise InputError(
+            f"the smallest duty, 1/{rods.duty_steps}, is already over a rod's limit. "
+            "Lower torquers.supply_v, or raise torquers.series_resistance_ohm or torquers.pwm_bits"
+        )
+    # The bridge's drop is not counted: it is smaller at low current, and a failed bridge has none.
+    stuck_a = rods.supply_v / rods.circuit_ohm
+    if stuck_a <= limit_a * (1 + 1e-9):
+        return ""
+    risk = (
+        f"an output stuck at full duty would drive {stuck_a:.3g} A through a rod "
+        f"whose limit is {limit_a:.3g} A"
+    )
+    if rods.accept_stuck_output_risk:
+        return f"{risk}; the scenario accepts that risk"
+    resistor_ohm = math.ceil(10 * (rods.supply_v / limit_a - rods.resistance_ohm)) / 10
+    rail_v = math.floor(100 * limit_a * rods.circuit_ohm) / 100
+    raise InputError(
+        f"{risk}. Fit {resistor_ohm:g} Ω or more in series with each rod, rated for "
+        f"{limit_a**2 * resistor_ohm:.2g} W (torquers.series_resistance_ohm), or supply at most "
+        f"{rail_v:g} V (torquers.supply_v). To run as it is, set "
+        "torquers.accept_stuck_output_risk: true"
+    )

@@ -1,0 +1,79 @@
+"""One holder for the coils, and a way to ask it to let go.
+
+The lock is the name of an abstract socket. It holds between users, leaves no file behind, and
+ends with the last process that has it open.
+"""
+
+import errno
+import socket
+import time
+from contextlib import suppress
+
+from cubesat_adcs.errors import InputError
+from cubesat_adcs.hardware.coils.wiring import Wiring
+from cubesat_adcs.hardware.emulated.link import emulator_name, is_emulated
+
+_STOP = b"stop"
+
+
+class CoilsHeldError(InputError):
+    """Another process has the lock."""
+
+
+class CoilLock:
+    def __init__(self, wiring: Wiring, wait_s: float = 1.0) -> None:
+        """`wait_s` lets the watchdog of a holder that has just died finish its work."""
+        self._socket = _new_socket()
+        deadline = time.monotonic() + wait_s
+        while not self._bind(wiring):
+            if time.monotonic() >= deadline:
+                self.close()
+                raise CoilsHeldError(
+                    f"another process holds the coils on {wiring.label}. "
+                    "End that run, or stop it with `adcs coils-off`"
+                )
+            time.sleep(0.02)
+
+    def fileno(self) -> int:
+        return self._socket.fileno()
+
+    def stop_asked(self) -> bool:
+        try:
+            return self._socket.recv(len(_STOP)) == _STOP
+        except BlockingIOError:
+            return False
+
+    def close(self) -> None:
+        self._socket.close()
+
+    def _bind(self, wiring: Wiring) -> bool:
+        try:
+            self._socket.bind(_address(wiring))
+        except OSError as error:
+            if error.errno != errno.EADDRINUSE:
+                raise
+            return False
+        return True
+
+
+def ask_holder_to_stop(wiring: Wiring) -> bool:
+    """Tell whether there was a holder to ask."""
+    with _new_socket() as asker:
+        if asker.connect_ex(_address(wiring)):
+            return False
+        with suppress(OSError):  # it has just gone, or is frozen and has been asked many times
+            asker.send(_STOP)
+    return True
+
+
+def _new_socket() -> socket.socket:
+    made = socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM)
+    made.setblocking(False)
+    return made
+
+
+def _address(wiring: Wiring) -> str:
+    if is_emulated(wiring.bus):
+        return f"\0{emulator_name(wiring.bus)}/coils"
+    device = "gpio" if wiring.output == "gpio" else f"i2c-{wiring.bus}-{wiring.address:02x}"
+    return f"\0cubesat_adcs/coils/{device}"

@@ -1,0 +1,43 @@
+"""The `logbook` node: writes the run folder when all the sensors are real."""
+
+from cubesat_adcs.errors import RunError
+from cubesat_adcs.hardware.emulated.control import Control
+from cubesat_adcs.hardware.emulated.link import Link, is_emulated
+from cubesat_adcs.nodes.base import AdcsNode
+from cubesat_adcs.nodes.live_run import LiveRun
+from cubesat_adcs.nodes.process import run_alone
+from cubesat_adcs.nodes.run_log import RunLog
+from cubesat_adcs.state_rows import NO_TRUTH, Truth
+
+
+class LogbookNode(AdcsNode):
+    NAME = "logbook"
+    SECTIONS = ("",)
+
+    _emulator: Link | None = None
+
+    def connect(self) -> None:
+        if is_emulated(self.setup.bus):
+            self._emulator = Link(self.setup.bus)
+        self.run_log = RunLog(self)
+        LiveRun(self, self.run_log, self._truth)
+
+    def close(self) -> None:
+        if self._emulator:
+            self._emulator.close()
+
+    def _truth(self, _stamp_ns: int) -> Truth:
+        """Only an emulated satellite has a truth that can be known."""
+        try:
+            return Control(self._emulator).truth() if self._emulator else NO_TRUTH
+        except OSError:
+            self.finish(RunError("the emulator has stopped answering"))
+            return NO_TRUTH
+
+
+def main() -> None:
+    run_alone(LogbookNode)
+
+
+if __name__ == "__main__":
+    main()

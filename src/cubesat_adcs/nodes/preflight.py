@@ -11,7 +11,7 @@ from cubesat_adcs.hardware.coils.outputs import clear_at_start, open_outputs
 from cubesat_adcs.hardware.coils.pins import Heartbeat, open_pins
 from cubesat_adcs.hardware.coils.wiring import wiring_of
 from cubesat_adcs.hardware.emulated.link import is_emulated
-from cubesat_adcs.nodes.devices import check_devices
+from cubesat_adcs.nodes.devices import check_devices, keep_emulator
 from cubesat_adcs.nodes.discovery import claim_domain
 from cubesat_adcs.nodes.graph_setup import GraphSetup
 from cubesat_adcs.scenario.schema import Scenario
@@ -26,11 +26,10 @@ def preflight(scenario: Scenario, setup: GraphSetup) -> None:
     # With the lock, nothing below can disturb the chips of a run that is going on.
     with closing(CoilLock(wiring_of(scenario.torquers, setup.bus))):
         claim_domain(may_move=False)
-        check_devices(scenario, setup.bus, ())
+        keep_emulator(scenario, setup.bus)
         if setup.is_real("torquer"):
             _clear_coils(scenario, setup.bus)
-        if setup.sensor_nodes:
-            check_devices(scenario, setup.bus, setup.sensor_nodes)
+        check_devices(scenario, setup.bus, setup.sensor_nodes)
     uncalibrated = scenario.gyro.calibration.bias_rad_s == ZERO
     if setup.mode == "rig" and uncalibrated and not is_emulated(setup.bus):
         _log.warning(

@@ -94,7 +94,8 @@ def _running(
             for node in nodes:
                 if node.run_log:
                     closing.callback(node.run_log.close)
-            for node in sorted(nodes[::-1], key=lambda node: node.CLOSES_FIRST):
+            nodes_in_order = sorted(nodes, key=lambda node: not node.CLOSES_FIRST)
+            for node in reversed(nodes_in_order):
                 closing.callback(node.close)
 
 

@@ -62,8 +62,9 @@ def _reachable_functions() -> Iterator[Callable[..., object]]:
                 waiting.append(home)
 
 
-def _source_digest() -> str:
-    digest = hashlib.sha256(f"{numba.__version__} {np.__version__} {_PACKAGE}".encode())
+def source_digest() -> str:
+    """Name the source of the loop, wherever it is installed."""
+    digest = hashlib.sha256()
     for name in _STEPPED_SOURCE:
         path = _PACKAGE / name
         for file in sorted(path.rglob("*.py")) if path.is_dir() else [path]:
@@ -74,7 +75,8 @@ def _source_digest() -> str:
 def _cache_folder() -> Path | None:
     """Return None where nothing can be written: the loop is then compiled at each start."""
     root = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")) / "cubesat_adcs"
-    folder = root / f"loop-{_source_digest()}"
+    build = f"{numba.__version__} {np.__version__} {_PACKAGE} {source_digest()}"
+    folder = root / f"loop-{hashlib.sha256(build.encode()).hexdigest()[:16]}"
     try:
         folder.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()

@@ -1,0 +1,182 @@
+"""What a campaign runs: each case under each variant of the scenario."""
+
+import itertools
+import json
+import logging
+import shlex
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from cubesat_adcs.errors import InputError
+from cubesat_adcs.scenario.load import load_scenario, with_values
+from cubesat_adcs.scenario.schema import Scenario
+from cubesat_adcs.scenario.sense import doubts
+from cubesat_adcs.scenario.yaml_text import parse_yaml
+from cubesat_adcs.studies.campaign.cases import Case, Cases
+from cubesat_adcs.studies.campaign.distributions import NOT_OF_A_RUN
+
+MOST_CASES = 1_000_000
+MOST_VARIANTS = 200
+
+_TRIAL_CASES = 30  # dispersions that give no valid scenario in this many are refused
+_MOST_KINDS = 64
+
+_log = logging.getLogger(__name__)
+
+
+class Variant(NamedTuple):
+    """The scenario under one choice of the swept values. With no sweep there is one."""
+
+    swept: dict[str, Any]
+    scenario: Scenario
+    cases: Cases
+    file_name: str
+
+    @property
+    def label(self) -> str:
+        return ", ".join(f"{key}={value_text(value)}" for key, value in self.swept.items())
+
+
+class Plan:
+    """Run r is case r // V of variant r % V, so more cases only add runs at the end."""
+
+    def __init__(
+        self, source: str | Path, cases: int, settings: Sequence[str], sweeps: Sequence[str]
+    ) -> None:
+        if not 1 <= cases <= MOST_CASES:
+            raise InputError(f"--runs should be from 1 to {MOST_CASES}, not {cases}")
+        self.name, self.cases = Path(source).name, cases
+        self.scenario = load_scenario(source, settings, warn=False)
+        self.sweeps = _parsed(sweeps)
+        self.variants = list(self._variants(source, settings))
+        self.runs = cases * len(self.variants)
+        for variant in self.variants:
+            _require_possible(variant)
+        self._warn(settings)
+
+    def variant_of(self, run: int) -> Variant:
+        return self.variants[run % len(self.variants)]
+
+    def case_number(self, run: int) -> int:
+        return run // len(self.variants)
+
+    def case_of(self, run: int) -> Case:
+        return self.variant_of(run).cases.draw(self.case_number(run))
+
+    def scenario_of(self, run: int) -> Scenario:
+        """Raises InputError if the values drawn make no valid scenario."""
+        return with_values(self.variant_of(run).scenario, self.case_of(run).values)
+
+    def command(self, run: int, folder: Path) -> str:
+        """Return the shell command that repeats one run, to the last bit."""
+        words = ["adcs", "simulate", str(folder.absolute() / self.variant_of(run).file_name)]
+        for key, value in self.case_of(run).values.items():
+            words += ["--set", _setting(key, value)]
+        return shlex.join(words)
+
+    def kinds(self) -> Iterator[Scenario]:
+        """Yield scenarios that between them need each kind of compiled loop that the runs do."""
+        for variant in self.variants:
+            named = {
+                entry.key: entry.choices
+                for entry in variant.cases.varied
+                if entry.index is None and any(isinstance(c, str | dict) for c in entry.choices)
+            }
+            for values in itertools.islice(itertools.product(*named.values()), _MOST_KINDS):
+                try:
+                    yield with_values(variant.scenario, dict(zip(named, values, strict=True)))
+                except InputError:
+                    continue  # such a run is a failed row
+
+    def _variants(self, source: str | Path, settings: Sequence[str]) -> Iterator[Variant]:
+        for number, values in enumerate(itertools.product(*self.sweeps.values())):
+            if number == MOST_VARIANTS:
+                raise InputError(f"--sweep makes more than {MOST_VARIANTS} combinations")
+            swept = dict(zip(self.sweeps, values, strict=True))
+            own = [_setting(key, value) for key, value in swept.items()]
+            try:
+                scenario = load_scenario(source, [*settings, *own], warn=False)
+            except InputError as error:
+                raise InputError(f"--sweep: {error}") from None
+            cases = Cases(scenario, self.scenario.seed, set(_keys_within(swept)))
+            name = f"variants/{number}.yaml" if swept else "scenario.yaml"
+            yield Variant(swept, scenario, cases, name)
+
+    def _warn(self, settings: Sequence[str]) -> None:
+        found = (doubt for variant in self.variants for doubt in doubts(variant.scenario))
+        for doubt in dict.fromkeys(found):
+            _log.warning(doubt)
+        is_aimed = "pointing.target" in self.scenario.dispersions.vary or any(
+            variant.scenario.pointing.target != "none" for variant in self.variants
+        )
+        if self.scenario.requirement.pointing_error_deg and not is_aimed:
+            _log.warning("no run can meet requirement.pointing_error_deg: pointing.target is none")
+        standard = self.variants[0].cases.standard
+        for setting in settings:
+            key = setting.partition("=")[0].strip()
+            switch, _ = standard.get(key.replace("_rpy_deg", "_xyzw"), ("", None))
+            if switch in ("attitude", "orbit_plane", "orbit_phase"):
+                _log.warning(
+                    f"each run draws its own {key}: set dispersions.{switch}=false to keep it"
+                )
+
+
+def value_text(value: Any) -> str:
+    return value if isinstance(value, str) else _yaml_text(value)
+
+
+def _yaml_text(value: Any) -> str:
+    return json.dumps(value, separators=(",", ": "), ensure_ascii=False)
+
+
+def _setting(key: str, value: Any) -> str:
+    return f"{key}={_yaml_text(value)}"
+
+
+def _parsed(sweeps: Sequence[str]) -> dict[str, list[Any]]:
+    parsed: dict[str, list[Any]] = {}
+    for sweep in sweeps:
+        key, _, text = (part.strip() for part in sweep.partition("="))
+        values = parse_yaml(f"[{text}]", f"--sweep {key}")
+        if not key or not values or not isinstance(values, list):
+            raise InputError(f"--sweep {sweep}: write it as section.key=A,B,C")
+        if key.partition(".")[0] in NOT_OF_A_RUN:
+            raise InputError(f"--sweep {key}: it belongs to the whole campaign, and not to one run")
+        if key in parsed:
+            raise InputError(f"--sweep {key} is given twice: list all its values in one")
+        try:
+            texts = [value_text(value) for value in values]
+        except TypeError:
+            raise InputError(f"--sweep {key}: write plain values, with no YAML tags") from None
+        if repeated := [texts[at] for at, value in enumerate(values) if value in values[:at]]:
+            raise InputError(f"--sweep {key} lists {repeated[0]} twice")
+        parsed[key] = values
+    return parsed
+
+
+def _keys_within(tree: dict[str, Any], prefix: str = "") -> Iterator[str]:
+    """A swept value may be several keys of a section."""
+    for key, value in tree.items():
+        yield f"{prefix}{key}"
+        if isinstance(value, dict):
+            yield from _keys_within(value, f"{prefix}{key}.")
+
+
+def _require_possible(variant: Variant) -> None:
+    """A rare invalid draw is a failed run. A choice or a range that is never valid is a mistake."""
+    choices = [
+        {entry.key: choice}
+        for entry in variant.cases.varied
+        if entry.index is None
+        for choice in entry.choices
+    ]
+    for fixed in choices or [{}]:
+        for case in range(_TRIAL_CASES):
+            try:
+                with_values(variant.scenario, variant.cases.draw(case).values | fixed)
+                break
+            except InputError as error:
+                problem = error
+        else:
+            raise InputError(f"dispersions.vary: {problem}")

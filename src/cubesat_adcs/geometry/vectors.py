@@ -113,6 +113,10 @@ def scalar_matrix(value: float) -> Mat3:
     return ((value, 0.0, 0.0), (0.0, value, 0.0), (0.0, 0.0, value))
 
 
+def outer(a: Vec3, b: Vec3) -> Mat3:
+    return (scale(b, a[0]), scale(b, a[1]), scale(b, a[2]))
+
+
 def cross_matrix(a: Vec3) -> Mat3:
     """Return the matrix that turns b into a × b."""
     return ((0.0, -a[2], a[1]), (a[2], 0.0, -a[0]), (-a[1], a[0], 0.0))

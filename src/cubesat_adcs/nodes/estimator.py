@@ -9,7 +9,7 @@ from cubesat_adcs.environment.surroundings import TablesAhead
 from cubesat_adcs.errors import InputError
 from cubesat_adcs.flight.estimate import Estimate
 from cubesat_adcs.flight.mekf.kalman import covariance
-from cubesat_adcs.flight.mekf.states import RATE, SEARCHING, WAITING
+from cubesat_adcs.flight.mekf.states import RATE
 from cubesat_adcs.flight.mekf.step import initial_mekf_state, mekf_step
 from cubesat_adcs.flight.readings import Readings
 from cubesat_adcs.geometry.rotations import is_known
@@ -73,14 +73,14 @@ class EstimatorNode(AdcsNode):
         set_quat(pose.pose.orientation, estimate.attitude)
         pose.covariance.reshape(6, 6)[3:, 3:] = estimate.attitude_covariance
         set_vec3(twist.twist.angular, estimate.rate_body)
-        twist.covariance.reshape(6, 6)[3:, 3:] = covariance(self._state.belief, RATE)
+        twist.covariance.reshape(6, 6)[3:, 3:] = covariance(self._state.bank[0], RATE)
         self._bias.publish(stamp_ns, estimate.gyro_bias)
         self._dipole.publish(stamp_ns, estimate.residual_dipole)
         self._odometry.send(stamp_ns)
 
     def _condition(self, readings: Readings, estimate: Estimate) -> tuple[bytes, str]:
         state = self._state
-        if state.stage == WAITING:
+        if state.guesses == 0:
             if readings.field_body == ZERO:
                 return OK, "waiting for a field reading"
             return WARN, (
@@ -90,10 +90,8 @@ class EstimatorNode(AdcsNode):
         for sensor, doubt in zip(("gyro", "magnetometer", "sun sensor"), state.doubts, strict=True):
             if doubt > _DOUBT_TO_REPORT:
                 return WARN, f"refusing the {sensor}'s samples, which do not fit the others"
-        if state.stage == SEARCHING:
-            return OK, "searching: the roll about the field is not yet known"
         if not is_known(estimate.attitude):
-            return OK, "too uncertain to use"
+            return OK, "searching in the dark" if state.guesses > 1 else "too uncertain to use"
         sigma_deg = math.degrees(math.sqrt(trace(estimate.attitude_covariance)))
         return OK, f"tracking, to {sigma_deg:.2f}°" + ("" if readings.gyro_ok else ", with no gyro")
 

@@ -1,16 +1,20 @@
 """Kalman algebra on states that come in blocks of three, done in place in one array.
 
-The array's first rows are the covariance. Then come the states themselves, and three rows of
-working space. A block is named by the index of its first state.
+The array's first rows are the covariance. Then come the states themselves, a row for the attitude
+and the misfit, and three rows of working space. A block is named by the index of its first state.
 """
+
+import math
 
 import numpy as np
 from numpy.typing import NDArray
 
+from cubesat_adcs.geometry.rotations import Quat
 from cubesat_adcs.geometry.vectors import (
     ZERO_MATRIX,
     Mat3,
     Vec3,
+    cross,
     dot,
     inverse,
     mat_add_scaled,
@@ -24,12 +28,38 @@ Belief = NDArray[np.float64]
 Terms = tuple[tuple[int, Mat3], ...]  # the sum of each matrix times its block
 
 SIZE = 18
-_MEAN, _WORK = SIZE, SIZE + 1
+_MEAN, _EXTRAS, _WORK = SIZE, SIZE + 1, SIZE + 2
+_MISFIT = 4  # its column, after the quaternion
 _OUTLIER_CHI_SQUARE = 30.0  # a sound sample of three values exceeds this once in 700,000
 
 
-def empty_belief() -> Belief:
-    return np.zeros((SIZE + 4, SIZE))
+def empty_beliefs(count: int) -> NDArray[np.float64]:
+    return np.zeros((count, _WORK + 3, SIZE))
+
+
+def copy_belief(source: Belief, copy: Belief) -> None:
+    for row in range(_WORK):
+        for column in range(SIZE):
+            copy[row, column] = source[row, column]
+
+
+def attitude_of(belief: Belief) -> Quat:
+    x, y, z = _across(belief, _EXTRAS, 0)
+    return (x, y, z, float(belief[_EXTRAS, 3]))
+
+
+def set_attitude(belief: Belief, attitude: Quat) -> None:
+    for index in range(4):
+        belief[_EXTRAS, index] = attitude[index]
+
+
+def misfit(belief: Belief) -> float:
+    """Return −2 log of the likelihood of the field readings so far, give or take a constant."""
+    return float(belief[_EXTRAS, _MISFIT])
+
+
+def set_misfit(belief: Belief, value: float) -> None:
+    belief[_EXTRAS, _MISFIT] = value
 
 
 def mean(belief: Belief, block: int) -> Vec3:
@@ -79,21 +109,29 @@ def transform(belief: Belief, block: int, terms: Terms) -> None:
             belief[block + i, block + j] = 0.5 * (own[i][j] + own[j][i])
 
 
-def update(belief: Belief, terms: Terms, residual: Vec3, variance: float, caution: float) -> bool:
+def update(
+    belief: Belief, terms: Terms, residual: Vec3, variance: float, caution: float
+) -> tuple[bool, float]:
     """Take in a reading whose error is the sum of the terms plus noise. Refuse an outlier.
 
+    Return whether it was taken, and −2 log of its likelihood, give or take a constant.
     A caution above 1 stops the covariance from shrinking faster than a linear model deserves.
     """
     weight = inverse(mat_add_scaled(scalar_matrix(variance), _project(belief, terms), caution))
-    if not 0.0 <= dot(residual, mat_vec(weight, residual)) < _OUTLIER_CHI_SQUARE:
-        return False
+    chi_square = dot(residual, mat_vec(weight, residual))
+    sharpness = dot(weight[0], cross(weight[1], weight[2]))
+    if not (chi_square >= 0.0 and sharpness > 0.0):
+        return False, _OUTLIER_CHI_SQUARE
+    surprise = min(chi_square, _OUTLIER_CHI_SQUARE) - math.log(sharpness)
+    if chi_square > _OUTLIER_CHI_SQUARE:
+        return False, surprise
     xs, ys, zs = belief[_WORK], belief[_WORK + 1], belief[_WORK + 2]
     for i in range(SIZE):
         x, y, z = gain = mat_vec(weight, _down(belief, _WORK, i))
         belief[_MEAN, i] += dot(gain, residual)
         for j in range(i + 1):
             belief[i, j] = belief[j, i] = belief[i, j] - (x * xs[j] + y * ys[j] + z * zs[j])
-    return True
+    return True, surprise
 
 
 def _project(belief: Belief, terms: Terms) -> Mat3:

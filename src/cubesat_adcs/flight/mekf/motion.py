@@ -4,7 +4,9 @@ from cubesat_adcs.flight.mekf.kalman import (
     Belief,
     add_covariance,
     add_variance,
+    attitude_of,
     mean,
+    set_attitude,
     set_mean,
     transform,
 )
@@ -19,7 +21,6 @@ from cubesat_adcs.flight.mekf.states import (
 )
 from cubesat_adcs.flight.vehicle import Vehicle
 from cubesat_adcs.geometry.rotations import (
-    Quat,
     from_rotation_vector,
     multiply,
     rotate_back,
@@ -44,7 +45,7 @@ from cubesat_adcs.geometry.vectors import (
 )
 
 _PART_RAD = 0.2
-MOST_TURN_RAD = 32 * _PART_RAD  # between two samples: more would take too long to follow
+_MOST_TURN_RAD = 32 * _PART_RAD  # between two samples: more would take too long to follow
 
 # An error of the model is not white noise. It counts as noise of the same effect over this long.
 _DISTURBANCE_LASTS_S = 300.0
@@ -57,16 +58,17 @@ def predict(
     config: MekfConfig,
     vehicle: Vehicle,
     belief: Belief,
-    attitude: Quat,
     field_fixed: Vec3,
     dipole: Vec3,
     span_s: float,
-) -> Quat:
-    """Return the attitude after a span that began with a pulse of this dipole."""
+) -> bool:
+    """Move on by a span that began with a pulse of this dipole. Refuse too large a turn."""
     first_rate, residual = mean(belief, RATE), mean(belief, RESIDUAL_DIPOLE)
+    if not norm(first_rate) * span_s < _MOST_TURN_RAD:
+        return False
     parts = 1 + int(norm(first_rate) * span_s / _PART_RAD)
     part_s, pulse_s = span_s / parts, vehicle.on_fraction * vehicle.step_s
-    rate, field, net_torque = first_rate, ZERO, ZERO
+    attitude, rate, field, net_torque = attitude_of(belief), first_rate, ZERO, ZERO
     turn_per_rate = ZERO_MATRIX
     for part in range(parts):
         driven = min(max(pulse_s / part_s - part, 0.0), 1.0)
@@ -78,6 +80,7 @@ def predict(
         attitude = multiply(attitude, from_rotation_vector(scale(middle_rate, part_s)))
         turn_per_rate = mat_add_scaled(turn_per_rate, to_matrix(middle), part_s)
         net_torque = add_scaled(net_torque, torque, 1.0 / parts)
+    set_attitude(belief, attitude)
     set_mean(belief, RATE, rate)
 
     inertia, per_torque = vehicle.inertia, vehicle.inverse_inertia
@@ -110,7 +113,7 @@ def predict(
         belief, RESIDUAL_DIPOLE, _squared(config.residual_dipole_am2) * span_s / _CONSTANTS_LAST_S
     )
     add_variance(belief, GAINS, scale(_GAIN_WALKS, span_s))
-    return attitude
+    return True
 
 
 def _acceleration(vehicle: Vehicle, rate: Vec3, torque: Vec3) -> Vec3:

@@ -5,10 +5,20 @@ The field and the sun are compared with their models in the fixed frame.
 
 from cubesat_adcs.environment.albedo import earth_brightness
 from cubesat_adcs.environment.constants import EARTH_MEAN_RADIUS_M
-from cubesat_adcs.flight.mekf.kalman import Belief, add_variance, mean, set_mean, update
+from cubesat_adcs.flight.mekf.kalman import (
+    Belief,
+    Terms,
+    add_variance,
+    attitude_of,
+    mean,
+    misfit,
+    set_attitude,
+    set_mean,
+    set_misfit,
+    update,
+)
 from cubesat_adcs.flight.mekf.states import FIELD_BIAS, GAINS, GYRO_BIAS, RATE, TURN, MekfConfig
 from cubesat_adcs.geometry.rotations import (
-    Quat,
     from_rotation_vector,
     multiply,
     normalized,
@@ -18,10 +28,8 @@ from cubesat_adcs.geometry.rotations import (
 from cubesat_adcs.geometry.vectors import (
     IDENTITY_MATRIX,
     ZERO,
-    Mat3,
     Vec3,
     add,
-    cross,
     cross_matrix,
     dot,
     mat_vec,
@@ -40,7 +48,7 @@ def take_rate(config: MekfConfig, belief: Belief, rate_body: Vec3, step_s: float
     """An outlier may be a push, so the model gives way: the next sample is taken, either way."""
     residual = sub(rate_body, add(mean(belief, RATE), mean(belief, GYRO_BIAS)))
     terms = ((RATE, IDENTITY_MATRIX), (GYRO_BIAS, IDENTITY_MATRIX))
-    if update(belief, terms, residual, config.gyro_noise_rad_s * config.gyro_noise_rad_s, 1.0):
+    if _correct(belief, terms, residual, config.gyro_noise_rad_s * config.gyro_noise_rad_s, 1.0)[0]:
         return True
     jolt, unseen_s = scale(config.free_axes, dot(residual, residual)), _JOLT_STEPS * step_s
     add_variance(belief, RATE, jolt)
@@ -48,33 +56,22 @@ def take_rate(config: MekfConfig, belief: Belief, rate_body: Vec3, step_s: float
     return False
 
 
-def field_per_gain(field_fixed: Vec3, anchor: Vec3) -> Mat3:
-    """Return the matrix that turns the GAINS into the field that the filter expects.
-
-    A search has an anchor: the field's direction when it began. The filter's fixed frame is then
-    rolled about that by an unknown angle, and the field is linear in its cosine and sine.
-    """
-    if anchor == ZERO:
-        return transpose((ZERO, ZERO, field_fixed))
-    along = scale(anchor, dot(anchor, field_fixed))
-    return transpose((sub(field_fixed, along), cross(anchor, field_fixed), along))
-
-
-def take_field(
-    config: MekfConfig, belief: Belief, attitude: Quat, field_body: Vec3, per_gain: Mat3
-) -> bool:
+def take_field(config: MekfConfig, belief: Belief, field_body: Vec3, field_fixed: Vec3) -> bool:
+    attitude, per_gain = attitude_of(belief), transpose((ZERO, ZERO, field_fixed))
     expected = mat_vec(per_gain, mean(belief, GAINS))
     residual = sub(rotate(attitude, sub(field_body, mean(belief, FIELD_BIAS))), expected)
     terms = ((TURN, cross_matrix(expected)), (FIELD_BIAS, to_matrix(attitude)), (GAINS, per_gain))
     variance = config.field_noise_t * config.field_noise_t
     variance += config.field_model_error * config.field_model_error * dot(expected, expected)
-    return update(belief, terms, residual, variance, _CAUTION)
+    taken, surprise = _correct(belief, terms, residual, variance, _CAUTION)
+    # The gyro has no say in this: its fit mostly tells how much noise each rate is allowed.
+    set_misfit(belief, misfit(belief) + surprise)
+    return taken
 
 
 def take_sun(
     config: MekfConfig,
     belief: Belief,
-    attitude: Quat,
     sun_body: Vec3,
     sun_fixed: Vec3,
     position: Vec3,
@@ -86,15 +83,19 @@ def take_sun(
         glow = scale(unit(position), -disc * earth_brightness(position, sun_fixed))
     per_gain = transpose((sun_fixed, glow, ZERO))
     expected = mat_vec(per_gain, mean(belief, GAINS))
-    residual = sub(rotate(attitude, sun_body), expected)
+    residual = sub(rotate(attitude_of(belief), sun_body), expected)
     terms = ((TURN, cross_matrix(expected)), (GAINS, per_gain))
     variance = config.sun_noise * config.sun_noise
     variance += _PATCHY_ALBEDO * _PATCHY_ALBEDO * dot(glow, glow)
-    return update(belief, terms, residual, variance, _CAUTION)
+    return _correct(belief, terms, residual, variance, _CAUTION)[0]
 
 
-def corrected(belief: Belief, attitude: Quat) -> Quat:
-    """Move the turn that the readings asked for into the attitude."""
-    turn = mean(belief, TURN)
+def _correct(
+    belief: Belief, terms: Terms, residual: Vec3, variance: float, caution: float
+) -> tuple[bool, float]:
+    """Update, and move the turn that the reading asked for into the attitude."""
+    result = update(belief, terms, residual, variance, caution)
+    turn = from_rotation_vector(mean(belief, TURN))
+    set_attitude(belief, normalized(multiply(turn, attitude_of(belief))))
     set_mean(belief, TURN, ZERO)
-    return normalized(multiply(from_rotation_vector(turn), attitude))
+    return result

@@ -1,18 +1,19 @@
-"""Find a first attitude: from TRIAD, from the field on the rig, or by a search in the dark."""
+"""Find a first attitude: from TRIAD, or on the rig from the field alone."""
 
 import math
 
-from cubesat_adcs.flight.mekf.kalman import Belief, covariance, forget, mean, transform
+from cubesat_adcs.flight.mekf.kalman import (
+    Belief,
+    forget,
+    set_attitude,
+)
 from cubesat_adcs.flight.mekf.states import (
     FIELD_BIAS,
     FIELD_GAIN,
-    GAINS,
     GYRO_BIAS,
     RATE,
     REFLECTIVITY,
     RESIDUAL_DIPOLE,
-    ROLL_COSINE,
-    ROLL_SINE,
     SUN_GAIN,
     TURN,
     MekfConfig,
@@ -21,18 +22,12 @@ from cubesat_adcs.flight.triad import triad
 from cubesat_adcs.geometry.rotations import (
     UNKNOWN_ATTITUDE,
     Quat,
-    from_rotation_vector,
-    multiply,
-    to_matrix,
-    turn_between,
 )
 from cubesat_adcs.geometry.vectors import (
     ZERO,
     Vec3,
     angle_between,
     norm,
-    scale,
-    transpose,
 )
 
 _UP: Vec3 = (0.0, 0.0, 1.0)
@@ -41,7 +36,6 @@ _FIRST_RATE_SIGMA_RAD_S = 0.5
 _TRIAD_LEAST_SINE = math.sin(math.radians(20.0))  # nearer in line, albedo could mislead it
 _MOST_DISAGREEMENT_RAD = math.radians(25.0)
 _MOST_FIELD_RATIO = 1.6
-_ROLL_FOUND_VARIANCE = 0.3 * 0.3
 
 
 def forget_hardware(config: MekfConfig, belief: Belief) -> None:
@@ -79,42 +73,9 @@ def solve(
     return triad(sun_body, field_body, sun_fixed, field_fixed)
 
 
-def begin_tracking(config: MekfConfig, belief: Belief) -> None:
-    _forget_attitude(config, belief)
-    _forget_light(belief)
-
-
-def begin_search(config: MekfConfig, belief: Belief, field_body: Vec3, field_fixed: Vec3) -> Quat:
-    """Return an attitude that fits the field. Its roll about the field is then anyone's guess."""
-    _forget_attitude(config, belief)
-    forget(belief, ROLL_COSINE, 0.0, math.sqrt(0.5))
-    forget(belief, ROLL_SINE, 0.0, math.sqrt(0.5))
-    return from_rotation_vector(turn_between(field_body, field_fixed))
-
-
-def has_found_roll(belief: Belief) -> bool:
-    cosine, sine, _ = mean(belief, GAINS)
-    spread = covariance(belief, GAINS)
-    length_squared = cosine * cosine + sine * sine
-    return spread[0][0] + spread[1][1] < _ROLL_FOUND_VARIANCE * min(length_squared, 1.0)
-
-
-def end_search(belief: Belief, attitude: Quat, anchor: Vec3) -> Quat:
-    """Undo the roll that the search has found, and pass its doubt on to the attitude."""
-    cosine, sine, _ = mean(belief, GAINS)
-    undo = from_rotation_vector(scale(anchor, -math.atan2(sine, cosine)))
-    along = scale(anchor, 1.0 / (cosine * cosine + sine * sine))
-    per_gain = transpose((scale(along, sine), scale(along, -cosine), ZERO))
-    transform(belief, TURN, ((TURN, to_matrix(undo)), (GAINS, per_gain)))
-    _forget_light(belief)
-    return multiply(undo, attitude)
-
-
-def _forget_attitude(config: MekfConfig, belief: Belief) -> None:
+def begin(config: MekfConfig, belief: Belief, attitude: Quat) -> None:
+    set_attitude(belief, attitude)
     for axis in range(3):
         forget(belief, TURN + axis, 0.0, config.free_axes[axis] * _FIRST_SIGMA_RAD)
-
-
-def _forget_light(belief: Belief) -> None:
     forget(belief, SUN_GAIN, 1.0, 0.2)
     forget(belief, REFLECTIVITY, 0.25, 0.2)

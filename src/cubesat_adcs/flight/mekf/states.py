@@ -8,12 +8,7 @@ from cubesat_adcs.geometry.vectors import Vec3
 # There a turn about the field, which no magnetometer sees, keeps its direction as the body tumbles.
 TURN, RATE, GYRO_BIAS, FIELD_BIAS, RESIDUAL_DIPOLE, GAINS = 0, 3, 6, 9, 12, 15
 
-# The states of GAINS. A search has no use for the first two, and keeps others in their place.
 SUN_GAIN, REFLECTIVITY, FIELD_GAIN = GAINS, GAINS + 1, GAINS + 2
-ROLL_COSINE, ROLL_SINE = SUN_GAIN, REFLECTIVITY
-
-# The stages. SEARCHING knows where the field is in the body, but not the roll about it.
-WAITING, SEARCHING, TRACKING = 0, 1, 2
 
 
 class MekfConfig(NamedTuple):

@@ -7,37 +7,38 @@ from cubesat_adcs.environment.ephemeris import Ephemeris, field_at, position_at,
 from cubesat_adcs.environment.sun import is_sunlit
 from cubesat_adcs.flight.estimate import UNKNOWN_COVARIANCE, Estimate
 from cubesat_adcs.flight.mekf import start
-from cubesat_adcs.flight.mekf.kalman import Belief, covariance, empty_belief, mean
-from cubesat_adcs.flight.mekf.motion import MOST_TURN_RAD, predict
+from cubesat_adcs.flight.mekf.kalman import Belief, attitude_of, covariance, empty_beliefs, mean
+from cubesat_adcs.flight.mekf.motion import predict
+from cubesat_adcs.flight.mekf.search import GUESSES, Bank, spread_guesses, weed_guesses
 from cubesat_adcs.flight.mekf.sensing import (
-    corrected,
-    field_per_gain,
     take_field,
     take_rate,
     take_sun,
 )
 from cubesat_adcs.flight.mekf.states import (
-    GAINS,
     GYRO_BIAS,
     RATE,
     RESIDUAL_DIPOLE,
-    SEARCHING,
-    TRACKING,
     TURN,
-    WAITING,
     MekfConfig,
 )
 from cubesat_adcs.flight.readings import Readings
 from cubesat_adcs.flight.vehicle import Vehicle
-from cubesat_adcs.geometry.rotations import IDENTITY, UNKNOWN_ATTITUDE, Quat, is_known, to_matrix
+from cubesat_adcs.geometry.rotations import (
+    UNKNOWN_ATTITUDE,
+    from_rotation_vector,
+    is_known,
+    to_matrix,
+    turn_between,
+)
 from cubesat_adcs.geometry.vectors import (
     IDENTITY_MATRIX,
     ZERO,
+    ZERO_MATRIX,
+    Mat3,
     Vec3,
-    largest_component,
     mat_add_scaled,
     mat_mat,
-    mat_vec,
     norm,
     sub,
     trace,
@@ -65,22 +66,29 @@ class Doubts(NamedTuple):
 
 
 NO_DOUBTS = Doubts(0.0, 0.0, 0.0)
+_Refusals = tuple[bool, bool, bool]
 
 
 class MekfState(NamedTuple):
-    belief: Belief
+    bank: Bank
+    guesses: int  # 0 while it waits for a start, 1 as a rule, and more during a search
     time_s: float
-    stage: int
-    attitude: Quat
-    anchor: Vec3  # of a search, and otherwise zero
     doubts: Doubts
     restarts: int
 
 
+class _Models(NamedTuple):
+    """The surroundings at the moment of a sample, in the fixed frame."""
+
+    field: Vec3
+    sun: Vec3
+    position: Vec3
+
+
 def initial_mekf_state(config: MekfConfig) -> MekfState:
-    belief = empty_belief()
-    start.forget_hardware(config, belief)
-    return MekfState(belief, -math.inf, WAITING, IDENTITY, ZERO, NO_DOUBTS, 0)
+    bank = empty_beliefs(GUESSES + 1)
+    start.forget_hardware(config, bank[0])
+    return MekfState(bank, 0, -math.inf, NO_DOUBTS, 0)
 
 
 def mekf_step(
@@ -92,89 +100,131 @@ def mekf_step(
     ephemeris: Ephemeris,
 ) -> tuple[MekfState, Estimate]:
     """Take in one unsmoothed sample. `last_dipole` is the pulse that followed the one before."""
-    belief, before_s, stage, attitude, anchor, doubts, restarts = state
-    time_s, gyro, field_body, sun_body, gyro_ok = calibrated
-    gyro_ok = gyro_ok and norm(gyro) < _MOST_RATE_RAD_S
-    field_fixed, sun_fixed, position = field_at(ephemeris, time_s), ZERO, ZERO
-    if sun_body != ZERO:
+    bank, guesses, before_s, doubts, restarts = state
+    best = bank[0]
+    sample, models = _screen(vehicle, calibrated, ephemeris)
+
+    span_s = sample.time_s - before_s
+    if not 0.0 < span_s < _LONGEST_GAP_S:
+        guesses = 0
+    for guess in range(guesses):
+        if not predict(config, vehicle, bank[guess], models.field, last_dipole, span_s):
+            guesses = 0
+    if guesses == 1 and not trace(covariance(best, TURN)) < _HOPELESS_VARIANCE:
+        guesses = 0
+
+    solved, plausible = UNKNOWN_ATTITUDE, start.is_plausible(sample.field_body, models.field)
+    if plausible and (guesses != 1 or max(doubts.gyro, doubts.field, doubts.sun) >= 1.0):
+        solved = start.solve(
+            vehicle.on_rig, sample.sun_body, sample.field_body, models.sun, models.field
+        )
+    if _is_lost(config, best, doubts, is_known(solved)):
+        start.forget_hardware(config, best)
+        guesses, doubts, restarts = 0, NO_DOUBTS, restarts + 1
+    if guesses == 0:
+        rate = sub(sample.rate_body, mean(best, GYRO_BIAS)) if sample.gyro_ok else ZERO
+        start.forget_rate(config, best, rate)
+    if guesses != 1 and is_known(solved):
+        start.begin(config, best, solved)
+        guesses = 1
+    elif guesses == 0 and plausible and not vehicle.on_rig:
+        start.begin(
+            config, best, from_rotation_vector(turn_between(sample.field_body, models.field))
+        )
+        spread_guesses(bank, models.field)
+        guesses = GUESSES
+
+    for guess in range(guesses):
+        refusals = _take_sample(config, vehicle, bank[guess], sample, models, guesses == 1)
+        if guess == 0:
+            doubts = _doubts_after(doubts, refusals, vehicle.step_s)
+    disagreement = ZERO_MATRIX
+    if guesses > 1:
+        guesses, disagreement = weed_guesses(bank, guesses)
+
+    state = MekfState(bank, guesses, sample.time_s, doubts, restarts)
+    return state, _estimate(config, best, guesses > 0, disagreement, sample, doubts)
+
+
+def _screen(vehicle: Vehicle, readings: Readings, ephemeris: Ephemeris) -> tuple[Readings, _Models]:
+    """Look up the models, and drop the readings that cannot be what they claim."""
+    time_s, rate, field, sun, gyro_ok = readings
+    sun_fixed, position = ZERO, ZERO
+    if sun != ZERO:
         sun_fixed, position = sun_at(ephemeris, time_s), position_at(ephemeris, time_s)
         if vehicle.on_rig:
-            sun_body = unit(sun_body) if sun_fixed != ZERO else ZERO  # a lamp has any brightness
+            sun = unit(sun) if sun_fixed != ZERO else ZERO  # a lamp has any brightness
         elif not is_sunlit(position, sun_fixed):
-            sun_body = ZERO  # stray light
-
-    span_s = time_s - before_s
-    if stage != WAITING:
-        if 0.0 < span_s < _LONGEST_GAP_S and norm(mean(belief, RATE)) * span_s < MOST_TURN_RAD:
-            field = mat_vec(field_per_gain(field_fixed, anchor), mean(belief, GAINS))
-            attitude = predict(config, vehicle, belief, attitude, field, last_dipole, span_s)
-            if stage == TRACKING and not trace(covariance(belief, TURN)) < _HOPELESS_VARIANCE:
-                stage = WAITING
-        else:
-            stage = WAITING
-
-    plausible = start.is_plausible(field_body, field_fixed)
-    doubted = max(doubts.gyro, doubts.field, doubts.sun) >= 1.0
-    if plausible and (stage != TRACKING or doubted):
-        solved = start.solve(vehicle.on_rig, sun_body, field_body, sun_fixed, field_fixed)
-        # Sun cells that fit no attitude are broken or dazzled, which is no reason to start again.
-        if doubted and (is_known(solved) or max(doubts.gyro, doubts.field) >= 1.0):
-            start.forget_hardware(config, belief)
-            stage, doubts, restarts = WAITING, NO_DOUBTS, restarts + 1
-        if stage == WAITING:
-            rate = sub(gyro, mean(belief, GYRO_BIAS)) if gyro_ok else ZERO
-            start.forget_rate(config, belief, rate)
-        if stage != TRACKING and is_known(solved):
-            start.begin_tracking(config, belief)
-            stage, attitude, anchor = TRACKING, solved, ZERO
-        elif stage == WAITING and not vehicle.on_rig:
-            attitude = start.begin_search(config, belief, field_body, field_fixed)
-            stage, anchor = SEARCHING, unit(field_fixed)
-
-    if stage != WAITING:
-        gyro_doubt, field_doubt, sun_doubt = doubts
-        share = min(vehicle.step_s / _PATIENCE_S, 1.0 / _LEAST_PATIENCE_STEPS)
-        if gyro_ok:
-            gyro_doubt = _doubt(gyro_doubt, take_rate(config, belief, gyro, vehicle.step_s), share)
-            attitude = corrected(belief, attitude)
-        if field_body != ZERO:
-            per_gain = field_per_gain(field_fixed, anchor)
-            taken = take_field(config, belief, attitude, field_body, per_gain)
-            if taken or plausible:  # interference says nothing about the attitude
-                field_doubt = _doubt(field_doubt, taken, share)
-            attitude = corrected(belief, attitude)
-        if stage == TRACKING and sun_body != ZERO:
-            taken = take_sun(config, belief, attitude, sun_body, sun_fixed, position)
-            if not vehicle.on_rig:  # there the field is enough, and the lamp may have been moved
-                sun_doubt = _doubt(sun_doubt, taken, share * _PATIENCE_S / _SUN_PATIENCE_S)
-            attitude = corrected(belief, attitude)
-        else:
-            sun_doubt = 0.0
-        if stage == SEARCHING and start.has_found_roll(belief):
-            stage, attitude, anchor = TRACKING, start.end_search(belief, attitude, anchor), ZERO
-        doubts = Doubts(gyro_doubt, field_doubt, sun_doubt)
-        most_bias = _MOST_BIAS_SIGMAS * config.gyro_bias_rad_s
-        if not largest_component(mean(belief, GYRO_BIAS)) <= most_bias:
-            start.forget_hardware(config, belief)
-            stage, doubts, restarts = WAITING, NO_DOUBTS, restarts + 1
-
-    state = MekfState(belief, time_s, stage, attitude, anchor, doubts, restarts)
-    return state, _estimate(config, state, gyro, gyro_ok)
+            sun = ZERO  # stray light
+    return (
+        Readings(time_s, rate, field, sun, gyro_ok and norm(rate) < _MOST_RATE_RAD_S),
+        _Models(field_at(ephemeris, time_s), sun_fixed, position),
+    )
 
 
-def _doubt(before: float, taken: bool, share: float) -> float:
-    return max(0.0, before - 0.5 * share) if taken else min(1.0, before + share)
+def _is_lost(config: MekfConfig, belief: Belief, doubts: Doubts, has_triad: bool) -> bool:
+    """Sun cells that fit no attitude are broken or dazzled, which is no reason to start again."""
+    most_bias = _MOST_BIAS_SIGMAS * config.gyro_bias_rad_s
+    return (
+        max(doubts.gyro, doubts.field) >= 1.0
+        or (doubts.sun >= 1.0 and has_triad)
+        or not norm(mean(belief, GYRO_BIAS)) <= most_bias
+    )
 
 
-def _estimate(config: MekfConfig, state: MekfState, gyro: Vec3, gyro_ok: bool) -> Estimate:
-    belief = state.belief
+def _take_sample(
+    config: MekfConfig,
+    vehicle: Vehicle,
+    belief: Belief,
+    sample: Readings,
+    models: _Models,
+    use_sun: bool,
+) -> _Refusals:
+    """Return for the gyro, the field and the sun whether a refusal casts doubt on the filter."""
+    gyro = sample.gyro_ok and not take_rate(config, belief, sample.rate_body, vehicle.step_s)
+    field = (
+        sample.field_body != ZERO
+        and not take_field(config, belief, sample.field_body, models.field)
+        and start.is_plausible(sample.field_body, models.field)  # or else it is interference
+    )
+    sun = (
+        use_sun
+        and sample.sun_body != ZERO
+        and not take_sun(config, belief, sample.sun_body, models.sun, models.position)
+        and not vehicle.on_rig  # there the field is enough, and the lamp may have been moved
+    )
+    return gyro, field, sun
+
+
+def _doubts_after(before: Doubts, refusals: _Refusals, step_s: float) -> Doubts:
+    share = min(step_s / _PATIENCE_S, 1.0 / _LEAST_PATIENCE_STEPS)
+    return Doubts(
+        _doubt(before.gyro, refusals[0], share),
+        _doubt(before.field, refusals[1], share),
+        _doubt(before.sun, refusals[2], share * _PATIENCE_S / _SUN_PATIENCE_S),
+    )
+
+
+def _doubt(before: float, refused: bool, share: float) -> float:
+    return min(1.0, before + share) if refused else max(0.0, before - 0.5 * share)
+
+
+def _estimate(
+    config: MekfConfig,
+    belief: Belief,
+    started: bool,
+    disagreement: Mat3,
+    sample: Readings,
+    doubts: Doubts,
+) -> Estimate:
     bias, rate = mean(belief, GYRO_BIAS), mean(belief, RATE)
-    if state.stage == WAITING or state.doubts.gyro > 0.0:
-        rate = sub(gyro, bias) if gyro_ok else ZERO
+    if sample.gyro_ok and (doubts.gyro > 0.0 or not started):  # the model has missed something
+        rate = sub(sample.rate_body, bias)
     attitude, spread = UNKNOWN_ATTITUDE, UNKNOWN_COVARIANCE
-    spread_fixed = covariance(belief, TURN)
-    if state.stage == TRACKING and trace(spread_fixed) < _USEFUL_VARIANCE:
-        attitude, to_fixed = state.attitude, to_matrix(state.attitude)
+    spread_fixed = mat_add_scaled(covariance(belief, TURN), disagreement, 1.0)
+    if started and trace(spread_fixed) < _USEFUL_VARIANCE:
+        attitude = attitude_of(belief)
+        to_fixed = to_matrix(attitude)
         spread = mat_mat(transpose(to_fixed), mat_mat(spread_fixed, to_fixed))
         spread = mat_add_scaled(
             spread, IDENTITY_MATRIX, config.alignment_rad * config.alignment_rad

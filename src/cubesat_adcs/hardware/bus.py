@@ -1,6 +1,7 @@
 """The I2C bus, real or emulated, and one chip on it with bounded retries."""
 
 import errno
+import fcntl
 import re
 import time
 from collections.abc import Callable
@@ -15,6 +16,9 @@ from cubesat_adcs.hardware.emulated.link import EmulatedBus, Link, is_emulated
 ATTEMPTS = 3
 RETRY_PAUSE_S = 0.0005
 DEVICE_FOLDER = Path("/dev")
+
+# By default Linux waits a second for a stuck transfer, and the thread may have a pulse to end.
+_SET_TIMEOUT, _TIMEOUT_CENTISECONDS = 0x0702, 5
 
 _MEANINGS = {
     errno.EREMOTEIO: "no acknowledgement",
@@ -65,6 +69,8 @@ def open_bus(spec: str | int, wait_s: float = 30.0) -> Bus:
     bus = SMBus()
     try:
         bus.open(str(path))
+        assert bus.fd is not None
+        fcntl.ioctl(bus.fd, _SET_TIMEOUT, _TIMEOUT_CENTISECONDS)
     except OSError as error:
         bus.close()
         raise InputError(_why_not(path, error)) from None

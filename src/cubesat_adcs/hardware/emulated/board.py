@@ -82,7 +82,9 @@ class Board:
         self._faults: list[Fault] = []
         self._unplugged: set[int] = set()
         self._client = 0
-        self.chips: dict[int, Chip] = {scenario.gyro.address: Mpu6050(stage)}
+        self._gyro = Mpu6050(stage)
+        self._behind_gyro: set[int] = set()
+        self.chips: dict[int, Chip] = {scenario.gyro.address: self._gyro}
         self._do_fit(scenario.magnetometer.bus_address, scenario.magnetometer.chip)
         for first in range(0, scenario.sun_sensor.cell_count, 4):
             address = scenario.sun_sensor.addresses[first // 4]
@@ -149,7 +151,8 @@ class Board:
 
     def _do_transfer(self, address: int, written: list[int], length: int) -> list[int]:
         data = bytes(written)
-        present = {at: chip for at, chip in self.chips.items() if at not in self._unplugged}
+        absent = self._unplugged if self._gyro.bypasses else self._unplugged | self._behind_gyro
+        present = {at: chip for at, chip in self.chips.items() if at not in absent}
         if address == _GENERAL_CALL and data == _GENERAL_RESET:
             for each in present.values():
                 each.general_reset()
@@ -221,7 +224,9 @@ class Board:
     def _do_wild(self, address: int, samples: int) -> None:
         self._chip(address).wild_samples = samples
 
-    def _do_fit(self, address: int, name: str) -> None:
+    def _do_fit(self, address: int, name: str, behind_gyro: bool = False) -> None:
+        if behind_gyro:
+            self._behind_gyro.add(address)
         if name == "qmc5883p":
             self.chips[address] = Qmc5883p(self._stage)
         else:
@@ -229,9 +234,7 @@ class Board:
             self.chips[address] = _MAGNETOMETERS[name](self._stage, record)
 
     def _do_gyro_identity(self, identity: int) -> None:
-        gyro = self.chips[self._scenario.gyro.address]
-        assert isinstance(gyro, Mpu6050)
-        gyro.identity = identity
+        self._gyro.identity = identity
 
     def _do_miswire(self, rods: list[int], gains: list[float]) -> None:
         if sorted(rods) != [0, 1, 2]:

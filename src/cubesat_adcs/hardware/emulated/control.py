@@ -93,9 +93,12 @@ class Control:
     def wild(self, address: int, samples: int = 1) -> None:
         self._call("wild", address, samples)
 
-    def fit(self, address: int, magnetometer: str) -> None:
-        """Add a magnetometer, or replace the chip at that address. It may be a `qmc5883p`."""
-        self._call("fit", address, magnetometer)
+    def fit(self, address: int, magnetometer: str, behind_gyro: bool = False) -> None:
+        """Add a magnetometer, or replace the chip at that address. It may be a `qmc5883p`.
+
+        On a GY-87 board it is on the gyro's auxiliary bus.
+        """
+        self._call("fit", address, magnetometer, behind_gyro)
 
     def set_gyro_identity(self, identity: int) -> None:
         self._call("gyro_identity", identity)

@@ -8,6 +8,7 @@ from cubesat_adcs.hardware.emulated.chip import RegisterChip
 
 _DIVIDER, _FILTER, _GYRO_RANGE, _FORCE_RANGE = 0x19, 0x1A, 0x1B, 0x1C
 _INTERRUPTS, _STATUS, _DATA, _GYRO_DATA, _POWER, _IDENTITY = 0x38, 0x3A, 0x3B, 0x43, 0x6B, 0x75
+_PIN_SETTINGS, _BYPASS = 0x37, 0x02
 _RESET, _ASLEEP = 0x80, 0x40
 _PER_DEG_S = (131.0, 65.5, 32.8, 16.4)
 _GRAVITY_M_S2 = 9.80665
@@ -26,6 +27,11 @@ class Mpu6050(RegisterChip):
         super().reset()
         self._sampled_s = math.inf
         self._random = random.Random(self.stage.now_s)
+
+    @property
+    def bypasses(self) -> bool:
+        """Tell whether the chips on its auxiliary bus can be reached."""
+        return bool(self.registers[_PIN_SETTINGS] & _BYPASS)
 
     def on_due(self) -> None:
         self.reset()

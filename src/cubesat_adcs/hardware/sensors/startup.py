@@ -24,6 +24,7 @@ _STRONGEST_EARTH_T = 65e-6
 _UNKNOWN_OFFSET_T = 1e-4  # a LIS3MDL's own can be this large
 _HEADROOM = 1.25
 _ATTEMPTS = 4  # so that ten bus errors in a row do not refuse a run
+_RETRY_S = 0.08  # a GY-87's magnetometer is gone for 0.1 s while another node starts the gyro
 
 
 def make_magnetometer(bus: Bus, scenario: Scenario) -> Magnetometer:
@@ -99,6 +100,7 @@ def bring_up(driver: Driver[Any], scenario: Scenario) -> Steps[str | None]:
             if isinstance(error, InputError) or attempt == _ATTEMPTS:
                 raise InputError(_explained(driver, error)) from None
         attempt += 1
+        yield _RETRY_S
     # Only now, as a board that is labelled HMC5883L may hold a chip with another range.
     if isinstance(driver, Magnetometer):
         check_range(driver, scenario)
@@ -110,6 +112,7 @@ def bring_up(driver: Driver[Any], scenario: Scenario) -> Steps[str | None]:
             if attempt >= 2 * _ATTEMPTS:
                 raise InputError(f"{error}. Check its wires and its power") from None
         attempt += 1
+        yield _RETRY_S
 
 
 def _explained(driver: Driver[Any], error: Exception) -> str:

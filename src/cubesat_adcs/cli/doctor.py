@@ -1,0 +1,51 @@
+"""`adcs doctor`."""
+
+from contextlib import ExitStack, closing
+from typing import Annotated
+
+import typer
+
+from cubesat_adcs.cli.options import SetOption
+
+app = typer.Typer()
+
+_STYLES = {"ok": "green", "warning": "yellow", "FAULT": "red", "fix": "cyan", "skipped": "yellow"}
+
+
+@app.command()
+def doctor(
+    source: Annotated[
+        str, typer.Argument(metavar="[SCENARIO]", help="The scenario that describes the hardware.")
+    ] = "rig",
+    settings: SetOption = None,
+    bus: Annotated[str, typer.Option(metavar="N|emulated", help="The I2C bus.")] = "1",
+    no_coils: Annotated[bool, typer.Option("--no-coils", help="Do not pulse the coils.")] = False,
+) -> None:
+    """Name the chips on the bus, read each sensor, and pulse each coil to check its wiring."""
+    from cubesat_adcs.hardware.bus import check_bus
+    from cubesat_adcs.hardware.doctor.checkup import checkup
+    from cubesat_adcs.hardware.doctor.finding import Level
+    from cubesat_adcs.hardware.emulated.link import is_emulated
+    from cubesat_adcs.scenario.load import load_scenario
+
+    spec, scenario = check_bus(bus), load_scenario(source, settings or ())
+    levels = []
+    with ExitStack() as stack:
+        if is_emulated(spec):
+            from cubesat_adcs.studies.emulation import start_emulator
+
+            stack.enter_context(start_emulator(scenario, spec))
+        for level, part, text in stack.enter_context(
+            closing(checkup(scenario, spec, not no_coils))
+        ):
+            levels.append(level)
+            word = typer.style(f"{level.value:<8}", fg=_STYLES[level.value])
+            typer.echo(f"{word} {part:<13} {text}")
+    faults, warnings = levels.count(Level.FAULT), levels.count(Level.WARNING)
+    typer.echo(f"\n{_count(faults, 'fault')} and {_count(warnings, 'warning')}.")
+    if faults:
+        raise typer.Exit(1)
+
+
+def _count(number: int, thing: str) -> str:
+    return f"{number} {thing}{'' if number == 1 else 's'}"

@@ -1,0 +1,101 @@
+"""The whole of `adcs doctor`: the bus, then the sensors, then the coils."""
+
+import math
+import time
+from collections.abc import Generator, Iterator
+from contextlib import ExitStack, closing
+
+from cubesat_adcs.errors import InputError
+from cubesat_adcs.geometry.vectors import Vec3, mat_mat, mat_vec
+from cubesat_adcs.hardware.bus import Bus, BusError, open_bus
+from cubesat_adcs.hardware.coils.holder import FOUND_DRIVING, Coils
+from cubesat_adcs.hardware.coils.lock import CoilLock, CoilsHeldError
+from cubesat_adcs.hardware.coils.wiring import wiring_of
+from cubesat_adcs.hardware.doctor.coil_response import CoilProbe
+from cubesat_adcs.hardware.doctor.coil_verdicts import coil_verdicts
+from cubesat_adcs.hardware.doctor.finding import Finding, Level
+from cubesat_adcs.hardware.doctor.sensor_checks import check_sensor
+from cubesat_adcs.hardware.sensors.census import MAGNETOMETERS, census
+from cubesat_adcs.hardware.sensors.driver import ChipError, SaturationError, complete
+from cubesat_adcs.hardware.sensors.startup import SENSORS, check_addresses
+from cubesat_adcs.scenario.load import with_values
+from cubesat_adcs.scenario.schema import Scenario
+
+_PARTS = {"imu": "gyro", "magnetometer": "magnetometer", "sun_sensor": "sun sensor"}
+
+
+def checkup(
+    scenario: Scenario, spec: str, pulse_coils: bool = True
+) -> Generator[Finding, None, None]:
+    """Raises `InputError` if there is no bus, or if a run is using it."""
+    check_addresses(scenario, SENSORS)
+    with ExitStack() as stack:
+        bus = stack.enter_context(closing(open_bus(spec)))
+        # The coils come first: their lock keeps us from resetting the sensors of a run.
+        coils: Coils | Finding = Finding(Level.SKIPPED, "coils", "not pulsed, as asked")
+        try:
+            if pulse_coils:
+                by_bridge = with_values(scenario, {"torquers.axes": ["+x", "+y", "+z"]})
+                coils = stack.enter_context(Coils(by_bridge, spec))
+            else:
+                stack.enter_context(closing(CoilLock(wiring_of(scenario.torquers, spec))))
+        except CoilsHeldError:
+            raise
+        except InputError as error:
+            coils = Finding(Level.FAULT, "coils", str(error))
+        checks = {
+            name: check_sensor(_PARTS[name], make(bus, scenario), scenario, time.sleep)
+            for name, make in SENSORS.items()
+        }
+        checks["imu"] = iter(list(checks["imu"]))  # now, as it uncovers a GY-87's magnetometer
+        try:
+            yield from _list_chips(bus)
+        except BusError as error:
+            yield Finding(Level.FAULT, "bus", str(error))
+            return
+        can_measure = True
+        for name, findings in checks.items():
+            for finding in findings:
+                can_measure &= (name, finding.level) != ("magnetometer", Level.FAULT)
+                yield finding
+        if isinstance(coils, Finding):
+            yield coils
+        else:
+            yield from _check_coils(coils, bus, scenario, can_measure)
+
+
+def _list_chips(bus: Bus) -> Iterator[Finding]:
+    chips = census(bus)
+    for chip in chips:
+        yield Finding(Level.OK, "bus", f"0x{chip.address:02X}  {chip.name}")
+    if not chips:
+        text = "no chip answers. Check 3.3 V and ground, and that SDA and SCL are not crossed"
+        yield Finding(Level.FAULT, "bus", text)
+
+
+def _check_coils(
+    coils: Coils, bus: Bus, scenario: Scenario, can_measure: bool
+) -> Iterator[Finding]:
+    if coils.found_driving:
+        yield Finding(Level.WARNING, "coils", FOUND_DRIVING)
+    if coils.accepted_risk:
+        yield Finding(Level.WARNING, "coils", coils.accepted_risk)
+    if not can_measure:
+        yield Finding(Level.SKIPPED, "coils", "not pulsed, as there is no magnetometer to see it")
+        return
+    section = scenario.magnetometer
+    magnetometer = MAGNETOMETERS[section.chip](bus, section.bus_address, math.inf)
+    to_body = mat_mat(section.sensor_to_body(), section.calibration.matrix)
+
+    def read_field_body() -> Vec3:
+        return mat_vec(to_body, complete(magnetometer.measure())[0])
+
+    probe = CoilProbe(coils.driving, read_field_body, time.monotonic)
+    try:
+        complete(magnetometer.start())
+        responses = [probe.response(n, scenario.torquers.max_dipole_am2) for n in range(3)]
+    except (OSError, ChipError, SaturationError) as error:
+        cure = "If that happens only when a coil is driven, check its supply and look for a short"
+        yield Finding(Level.FAULT, "coils", f"the test broke off: {error}. {cure}")
+    else:
+        yield from coil_verdicts(responses, scenario)

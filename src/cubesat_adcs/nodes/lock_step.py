@@ -1,17 +1,19 @@
 """Drive the graph one sample at a time, so that no speed or load changes a run."""
 
 import time
+from collections import deque
 from collections.abc import Callable
 
 from diagnostic_msgs.msg import DiagnosticArray
 from rosgraph_msgs.msg import Clock
+from std_msgs.msg import Header
 
 from cubesat_adcs.errors import RunError
 from cubesat_adcs.nodes import topics
 from cubesat_adcs.nodes.base import AdcsNode
 from cubesat_adcs.nodes.flight_inputs import FlightInputs, Needs, Sample
 from cubesat_adcs.nodes.health import LAST_STAMP_KEY
-from cubesat_adcs.nodes.messages import RELIABLE, set_time
+from cubesat_adcs.nodes.messages import RELIABLE, set_time, stamp_of
 
 ANSWER = Needs.RATE | Needs.ESTIMATE | Needs.MODE | Needs.DIPOLE
 
@@ -19,6 +21,7 @@ _POLL_S = 0.1
 _CLOCK_PERIOD_S = 0.04  # of wall time: /clock is for viewers, and no control runs from it
 START_PATIENCE = 3.0  # a Pi takes a while to start ten Pythons
 _MOST_CATCH_UP_S = 0.5
+_MOST_UNRECORDED = 64  # samples: fewer than a publisher keeps for a slow subscriber
 
 
 class LockStep:
@@ -38,6 +41,9 @@ class LockStep:
         self._stamp_ns, self._started, self._awaiting = first_stamp_ns, False, False
         self._progress_at = self._polled_at = self._due_at = self._clock_due_at = time.monotonic()
         self._reports: dict[str, tuple[float, int]] = {}  # by node: when, and its last stamp
+        self._unrecorded: deque[int] = deque()  # the stamps that the recorder has yet to confirm
+        self._recording, self._held, self._ending = "recorder" in node.graph.nodes, False, False
+        node.create_subscription(Header, topics.RECORDED, self._hear_receipt, RELIABLE)
         self._clock = node.create_publisher(Clock, topics.CLOCK, RELIABLE)
         node.create_subscription(DiagnosticArray, topics.DIAGNOSTICS, self._hear_report, RELIABLE)
         FlightInputs(node, ANSWER, self._hear_answer)
@@ -50,6 +56,14 @@ class LockStep:
             self._pacer.cancel()
         if self._awaiting or self._node.finished:
             return
+        self._held = len(self._unrecorded) >= (1 if self._ending else _MOST_UNRECORDED)
+        if self._held:
+            return
+        if self._ending:
+            self._node.finish()
+            return
+        if self._recording:
+            self._unrecorded.append(self._stamp_ns)
         self._awaiting, self._progress_at = True, time.monotonic()
         if self._progress_at >= self._clock_due_at:
             self._clock_due_at = self._progress_at + _CLOCK_PERIOD_S
@@ -64,7 +78,8 @@ class LockStep:
         self._awaiting = False
         next_ns = self._on_answer(answer)
         if next_ns is None:
-            self._node.finish()
+            self._ending = True
+            self._send()
             return
         span_s, self._stamp_ns = (next_ns - self._stamp_ns) * 1e-9, next_ns
         if speed := self._node.setup.speed:
@@ -76,13 +91,21 @@ class LockStep:
                 return
         self._send()
 
+    def _hear_receipt(self, receipt: Header) -> None:
+        while self._unrecorded and self._unrecorded[0] <= stamp_of(receipt):
+            self._unrecorded.popleft()
+            if self._held:
+                self._progress_at = time.monotonic()
+        if self._held:
+            self._send()
+
     def _watch(self) -> None:
         node, now = self._node, time.monotonic()
         if now - self._polled_at > 10 * _POLL_S:  # it was this process that stood still
             self._progress_at += now - self._polled_at
         self._polled_at, waited_s = now, now - self._progress_at
         if self._started:
-            if self._awaiting and waited_s > node.setup.timeout_s:
+            if (self._awaiting or self._held) and waited_s > node.setup.timeout_s:
                 t = node.time_s(self._stamp_ns)
                 text = f"gave no answer to the sample at t = {t:.1f} s in {waited_s:.0f} s"
                 node.finish(RunError(f"the {self._silent_node(now)} node {text}"))
@@ -108,4 +131,4 @@ class LockStep:
         stale_at = now - max(1.5, self._node.setup.timeout_s / 2)
         gone = [name for name, (at, _) in zip(names, reports, strict=True) if at < stale_at]
         behind = [n for n, (_, last) in zip(names, reports, strict=True) if last < self._stamp_ns]
-        return (gone or behind or ["torquer"])[0]
+        return (gone or (["recorder"] if self._held else behind) or ["torquer"])[0]

@@ -53,7 +53,8 @@ class RunLog:
         """Tell whether a run that goes on until it has detumbled is over."""
         if not self._node.setup.until_detumbled:
             return False
-        if self.summary.detumble_time_s is not None:
+        unseen_s = time_s - self.summary.time_s
+        if self.summary.detumble_time_s is not None or unseen_s >= _SETTLED_FOR_S:
             self._flush()  # so that the end does not depend on when the last batch was written
         since_s = self.summary.detumble_time_s
         return since_s is not None and time_s >= since_s + _SETTLED_FOR_S

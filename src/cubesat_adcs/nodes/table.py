@@ -26,4 +26,5 @@ def graph_of(setup: GraphSetup, scenario: Scenario) -> Graph:
     leader = "logbook" if len(sensors) == len(SENSOR_NODES) else "dynamics"
     emulator = ("emulator",) if sensors and is_emulated(setup.bus) else ()
     torquer = "pwm_torquer" if setup.is_real("torquer") else "torquer"
-    return Graph((leader, *emulator, *sensors, *flight, torquer), leader)
+    recorder = ("recorder",) if setup.record and setup.out else ()
+    return Graph((leader, *emulator, *sensors, *flight, torquer, *recorder), leader)

@@ -25,6 +25,7 @@ QUIET = "torquer/quiet"
 
 MARKERS = "markers"
 READY = "graph/_ready"
+RECORDED = "graph/_recorded"  # the last sample that the recorder has all messages of
 
 CLOCK = "/clock"
 DIAGNOSTICS = "/diagnostics"

@@ -7,6 +7,7 @@ are made only once.
 import json
 import textwrap
 from collections.abc import Iterable
+from functools import cache
 
 import yaml
 from rosbags.interfaces import (
@@ -37,19 +38,17 @@ def offered_qos(reliable: bool, latched: bool) -> Qos:
     )
 
 
+@cache
 def qos_text(qos: Qos) -> str:
     return yaml.safe_dump(dump_qos_v9([qos]), sort_keys=False).strip()
 
 
 def topic_text(topic: str, kind: str, digest: str, qos: Qos) -> str:
-    about = {
-        "name": topic,
-        "type": kind,
-        "serialization_format": "cdr",
-        "offered_qos_profiles": dump_qos_v9([qos]),
-        "type_description_hash": digest,
-    }
-    return yaml.safe_dump([{"topic_metadata": about}], sort_keys=False)
+    return (
+        f"- topic_metadata:\n    name: {topic}\n    type: {kind}\n    serialization_format: cdr\n"
+        f"    offered_qos_profiles:\n{textwrap.indent(qos_text(qos), '    ')}\n"
+        f"    type_description_hash: {digest}\n"
+    )
 
 
 def information_text(
@@ -63,10 +62,11 @@ def information_text(
         f"message_count: {sum(count for _, count in counted)}\n"
     )
     listed = "".join(f"{text}  message_count: {count}\n" for text, count in counted)
+    listed = f"\n{listed}" if listed else " []\n"
     name = json.dumps(file_name, ensure_ascii=False)
     return (
         f"version: {VERSION}\nstorage_identifier: mcap\n{extent}"
-        f"topics_with_message_count:\n{listed}"
+        f"topics_with_message_count:{listed}"
         # MCAP compresses its own chunks. These two would mean a second layer.
         'compression_format: ""\ncompression_mode: ""\n'
         f"relative_file_paths:\n- {name}\n"

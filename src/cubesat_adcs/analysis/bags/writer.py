@@ -9,7 +9,7 @@ import os
 from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import yaml
 from rosbags.interfaces import (
@@ -30,6 +30,19 @@ from cubesat_adcs.scenario.schema import Scenario
 
 # MCAP's Data End record, then a Footer that points to no summary.
 _ENDING = b"\x0f\x04" + bytes(7 + 4) + b"\x02\x14" + bytes(7 + 20) + MCAP_MAGIC
+_TYPES = get_typestore(Stores.ROS2_JAZZY)
+
+
+class Topic(NamedTuple):
+    name: str  # in full
+    kind: str
+    reliable: bool = True
+    latched: bool = False
+
+
+def can_describe(kind: str) -> bool:
+    """Tell whether a message type is one of Jazzy's, whose definitions we have."""
+    return kind in _TYPES.fielddefs
 
 
 class BagWriter:
@@ -40,57 +53,32 @@ class BagWriter:
 
     def __init__(self, folder: Path, scenario: Scenario, notes: Mapping[str, Any]) -> None:
         self.lost = 0
-        self._folder, self._types = folder, get_typestore(Stores.ROS2_JAZZY)
+        self._folder = folder
         folder.mkdir(parents=True, exist_ok=True)
         self._storage = McapWriter(folder, CompressionMode.STORAGE)
         self._storage.bio.close()  # all that it has written so far is the file's header
         self._file = _GrowingFile(self._storage.path)
         self._storage.bio = self._file  # type: ignore[assignment]
+        self._connections: dict[Topic, Connection] = {}
         self._topic_texts: dict[int, str] = {}
         self._stalled = False
         notes_text = yaml.safe_dump({"version": names.NOTES_VERSION, **notes}, sort_keys=False)
-        self._preface = [
-            (self.add_topic(f"/{topic}", names.STRING, latched=True), encoded_text(text))
-            for topic, text in (
-                (names.SCENARIO, scenario_text(scenario)),
-                (names.NOTES, notes_text),
-            )
-        ]
+        self._preface = {
+            names.SCENARIO: encoded_text(scenario_text(scenario)),
+            names.NOTES: encoded_text(notes_text),
+        }
         self.save()
 
-    def can_describe(self, kind: str) -> bool:
-        """Tell whether a message type is one of Jazzy's, whose definitions we have."""
-        return kind in self._types.fielddefs
-
-    def add_topic(
-        self, topic: str, kind: str, reliable: bool = True, latched: bool = False
-    ) -> Connection:
-        qos, digest = metadata.offered_qos(reliable, latched), self._types.hash_rihs01(kind)
-        definition, _ = self._types.generate_msgdef(kind, ros_version=2)
-        connection = Connection(
-            len(self._topic_texts) + 1,
-            topic,
-            kind,
-            MessageDefinition(MessageDefinitionFormat.MSG, definition),
-            digest,
-            0,
-            ConnectionExtRosbag2("cdr", [qos]),
-            self,
-        )
-        if all(schema.name != kind for schema in self._storage.schemas):
-            self._storage.add_msgtype(connection)
-        self._storage.add_connection(connection, metadata.qos_text(qos))
-        self._topic_texts[connection.id] = metadata.topic_text(topic, kind, digest, qos)
-        return connection
-
-    def write(self, connection: Connection, logged_ns: int, data: bytes) -> None:
+    def write(self, topic: Topic, logged_ns: int, data: bytes) -> None:
         if self._stalled:
             self.lost += 1
             return
-        while self._preface:  # it waits for the first message, to take its time
-            topic, text = self._preface.pop(0)
-            self._storage.write(topic, logged_ns, text)
-        self._storage.write(connection, logged_ns, data)
+        if topic not in self._connections:
+            preface, self._preface = self._preface, {}  # it waited for the first message's time
+            for name, text in preface.items():
+                self.write(Topic(f"/{name}", names.STRING, latched=True), logged_ns, text)
+            self._add(topic)
+        self._storage.write(self._connections[topic], logged_ns, data)
 
     def save(self) -> None:
         """Put all messages so far on the disk."""
@@ -106,11 +94,28 @@ class BagWriter:
         try:
             self.save()
             if self._storage.chunks:
-                self._storage.chunk.bio.seek(0)  # topics with no message need no chunk
                 self._storage.close(metadata.VERSION, self._information())
                 self._file.append_pending(b"")
         finally:
             self._file.release()
+
+    def _add(self, topic: Topic) -> None:
+        qos, digest = metadata.offered_qos(*topic[2:]), _TYPES.hash_rihs01(topic.kind)
+        definition, _ = _TYPES.generate_msgdef(topic.kind, ros_version=2)
+        connection = self._connections[topic] = Connection(
+            len(self._connections) + 1,
+            topic.name,
+            topic.kind,
+            MessageDefinition(MessageDefinitionFormat.MSG, definition),
+            digest,
+            0,
+            ConnectionExtRosbag2("cdr", [qos]),
+            self,
+        )
+        if all(schema.name != topic.kind for schema in self._storage.schemas):
+            self._storage.add_msgtype(connection)
+        self._storage.add_connection(connection, metadata.qos_text(qos))
+        self._topic_texts[connection.id] = metadata.topic_text(*topic[:2], digest, qos)
 
     def _information(self) -> str:
         storage = self._storage

@@ -1,0 +1,153 @@
+"""The `recorder` node: every topic into the run folder's bag.
+
+In lock-step it tells the leader which sample it has all messages of, and the leader never runs
+further ahead than a publisher remembers. So no message is lost, however slow this node is.
+"""
+
+import math
+import time
+from collections.abc import Callable
+from operator import itemgetter
+from pathlib import Path
+
+from std_msgs.msg import Header
+
+from cubesat_adcs.analysis.bags.series import stamp_in
+from cubesat_adcs.analysis.bags.writer import BagWriter, Topic
+from cubesat_adcs.errors import InputError
+from cubesat_adcs.nodes import topics
+from cubesat_adcs.nodes.base import AdcsNode
+from cubesat_adcs.nodes.executor import Inbox
+from cubesat_adcs.nodes.health import ERROR, OK
+from cubesat_adcs.nodes.messages import Outlet
+from cubesat_adcs.nodes.process import run_alone
+from cubesat_adcs.nodes.recorded_topics import (
+    OF_EVERY_SAMPLE,
+    SENSORS,
+    Source,
+    new_sources,
+    own_sources,
+)
+
+_DRAIN_PERIOD_S = 0.025
+_SAVE_PERIOD_S = 0.5
+_LAST_WORDS_S = 0.2  # other processes may still be answering a sample when this one is stopped
+
+
+class _Tap:
+    """One topic, from its subscription to its place in the bag."""
+
+    def __init__(self, node: AdcsNode, source: Source) -> None:
+        self.inbox = Inbox(node, source.message_class(), source.topic, source.qos(), raw=True)
+        self.topic = Topic(node.resolve_topic_name(source.topic), *source[1:])
+        self.sets_time = source.topic in SENSORS or source.topic == topics.TRUTH
+        self.has_every_sample = source.topic in OF_EVERY_SAMPLE or (
+            source.topic == topics.TRUTH and "dynamics" in node.graph.nodes
+        )
+        self.last: bytes | None = None
+
+
+class RecorderNode(AdcsNode):
+    NAME = "recorder"
+    _bag: BagWriter | None = None
+
+    def connect(self) -> None:
+        if not self.setup.out:
+            raise InputError("the recorder needs the parameter `out`: it writes a bag in there")
+        folder = Path(self.setup.out) / "bag"
+        if folder.exists():
+            raise InputError(f"{folder} already exists, and is never overwritten")
+        self._taps: list[_Tap] = []
+        self._known: set[str] = set()
+        self._waiting: list[tuple[int, _Tap, bytes]] = []  # each with its wall time
+        self._logged_ns = -1
+        self._receipts = Outlet(self, Header, topics.RECORDED)
+        for source in own_sources(self.setup.lock_step):
+            self._listen(source)
+        self._on_disk(lambda: self._open(folder))
+        self.every(_DRAIN_PERIOD_S, self._drain)
+        self.every(_SAVE_PERIOD_S, self._save)
+        self.every(1.0, self._look_for_topics)
+
+    def close(self) -> None:
+        if self._bag is None:
+            return
+        time.sleep(_LAST_WORDS_S)
+        self._take()
+        self._write(math.inf)
+        self._on_disk(self._bag.close)
+        if self._bag.lost:
+            self.get_logger().error(f"the bag lacks {self._bag.lost} messages")
+
+    def _open(self, folder: Path) -> None:
+        self._bag = BagWriter(folder, self.scenario, {"mode": self.setup.mode})
+
+    def _listen(self, source: Source) -> None:
+        self._known.add(self.resolve_topic_name(source.topic))
+        if source.message_class():
+            self._taps.append(_Tap(self, source))
+
+    def _look_for_topics(self) -> None:
+        for source in list(new_sources(self, self._known)):
+            self._listen(source)
+
+    def _drain(self) -> None:
+        # What comes during the round waits for the next, as its causes may be in inboxes behind us.
+        started_ns = time.time_ns()
+        self._take()
+        self._write(started_ns)
+        if self.setup.lock_step:
+            heard = (tap.last for tap in self._taps if tap.has_every_sample)
+            whole_ns = min((stamp_in(last) for last in heard if last), default=-1)
+            if whole_ns > self.health.last_stamp_ns:
+                self.health.last_stamp_ns = whole_ns
+                self._receipts.send(whole_ns)
+
+    def _take(self) -> None:
+        # One host's times of sending give the true order. Other hosts' clocks cannot be trusted.
+        key = "source_timestamp" if self.setup.lock_step else "received_timestamp"
+        for tap in self._taps:
+            taken = [(facts[key] or time.time_ns(), tap, data) for data, facts in tap.inbox.drain()]
+            if taken:
+                tap.last = taken[-1][2]
+                self._waiting += taken
+
+    def _write(self, until_ns: float) -> None:
+        """A message's log time is the wall's, or in lock-step that of the sample under way."""
+        waiting, lock_step = self._waiting, self.setup.lock_step
+        waiting.sort(key=itemgetter(0))
+        if lock_step and self._logged_ns < 0:
+            stamps = (stamp_in(data) for _, tap, data in waiting if tap.sets_time)
+            self._logged_ns = next(stamps, self.epoch_ns if until_ns == math.inf else -1)
+            if self._logged_ns < 0:
+                return
+        self._waiting, now_ns = [], time.time_ns()
+        for wall_ns, tap, data in waiting:
+            if until_ns < wall_ns <= now_ns:
+                self._waiting.append((wall_ns, tap, data))
+                continue
+            if tap.sets_time or not lock_step:
+                self._logged_ns = max(self._logged_ns, stamp_in(data) if lock_step else wall_ns)
+            if self._bag:
+                self._bag.write(tap.topic, self._logged_ns, data)
+
+    def _save(self) -> None:
+        if self._bag and self._on_disk(self._bag.save):
+            lost = f", after losing {self._bag.lost} messages" if self._bag.lost else ""
+            self.health.set("bag", OK, f"recording{lost}")
+
+    def _on_disk(self, action: Callable[[], None]) -> bool:
+        try:
+            action()
+        except OSError as error:  # a full disk must not stop control
+            self.health.set("bag", ERROR, f"not recording: {error.strerror or error}")
+            return False
+        return True
+
+
+def main() -> None:
+    run_alone(RecorderNode)
+
+
+if __name__ == "__main__":
+    main()

@@ -12,6 +12,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from benchmarks.bars import Bars
+from benchmarks.node_processes import node_commands
 from cubesat_adcs.nodes.prepare import prepare_run
 from cubesat_adcs.scenario.load import load_scenario
 from cubesat_adcs.studies.single_run import simulate_run
@@ -111,13 +112,7 @@ def measure_graph(bars: Bars, scratch: Path, duration_s: float) -> None:
     bars.at_least("the graph in one process, recording", speed, 50, "times real time")
 
     run = prepare_run("reference", settings, scratch / "apart", network=False, report=False)
-    parameters = scratch / "parameters.yaml"
-    values = run.setup.model_dump() | {"use_sim_time": True}
-    parameters.write_text(json.dumps({"/**": {"ros__parameters": values}}))
-    arguments = ["--ros-args", "--params-file", str(parameters)]
-    commands = [
-        [sys.executable, "-m", f"cubesat_adcs.nodes.{n}", *arguments] for n in run.graph.nodes
-    ]
+    commands = list(node_commands(run, scratch).values())
     speed = graph_speed(commands, scratch / "apart", duration_s)
     bars.at_least(
         f"the graph as {len(commands)} processes, recording", speed, 10, "times real time"

@@ -17,10 +17,17 @@ from cubesat_adcs.flight.mekf.step import MekfState, initial_mekf_state, mekf_st
 from cubesat_adcs.flight.modes import (
     AUTO,
     DETUMBLE,
+    POINT,
     ModesConfig,
     ModesState,
     initial_modes_state,
     modes_step,
+)
+from cubesat_adcs.flight.pointing.step import (
+    PointingConfig,
+    PointingState,
+    initial_pointing_state,
+    pointing_step,
 )
 from cubesat_adcs.flight.readings import Readings
 from cubesat_adcs.flight.target import NOWHERE, Target
@@ -35,6 +42,7 @@ class FlightConfig(NamedTuple):
     mekf: MekfConfig | None  # a part that is None is not compiled
     modes: ModesConfig
     detumble: DetumbleConfig
+    pointing: PointingConfig | None
     target: Target
     rods: RodConfig
 
@@ -44,6 +52,7 @@ class FlightState(NamedTuple):
     mekf: MekfState | None
     modes: ModesState
     detumble: DetumbleState
+    pointing: PointingState | None
     dipole: Vec3  # of the latest pulse
 
 
@@ -53,6 +62,7 @@ def initial_flight_state(config: FlightConfig) -> FlightState:
         initial_mekf_state(config.mekf) if config.mekf else None,
         initial_modes_state(),
         initial_detumble_state(),
+        initial_pointing_state() if config.pointing else None,
         ZERO,
     )
 
@@ -75,9 +85,14 @@ def flight_step(
         detumble_state, request = detumble_step(
             config.detumble, vehicle, detumble_state, smoothed, estimate, ephemeris
         )
+    pointing_state = state.pointing
+    if mode == POINT:
+        pointing_state, request = _point(
+            config.pointing, vehicle, pointing_state, smoothed, estimate, config.target, ephemeris
+        )
     dipole = allocate(config.rods, request).dipole
     return (
-        FlightState(filter_state, mekf_state, modes_state, detumble_state, dipole),
+        FlightState(filter_state, mekf_state, modes_state, detumble_state, pointing_state, dipole),
         estimate,
         mode,
     )
@@ -95,3 +110,17 @@ def _estimate(
     if config is not None and state is not None:
         return mekf_step(config, vehicle, state, calibrated, last_dipole, ephemeris)
     return state, attitude_only(triad_attitude(smoothed, ephemeris), smoothed.rate_body)
+
+
+def _point(
+    config: PointingConfig | None,
+    vehicle: Vehicle,
+    state: PointingState | None,
+    smoothed: Readings,
+    estimate: Estimate,
+    target: Target,
+    ephemeris: Ephemeris,
+) -> tuple[PointingState | None, Vec3]:
+    if config is not None and state is not None:
+        return pointing_step(config, vehicle, state, smoothed, estimate, target, ephemeris)
+    return state, ZERO

@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from cubesat_adcs.environment.ephemeris import Ephemeris, position_at, sun_at
-from cubesat_adcs.geometry.vectors import ZERO, Vec3, scale, unit
+from cubesat_adcs.environment.ephemeris import Ephemeris, position_at, sun_at, velocity_at
+from cubesat_adcs.geometry.vectors import ZERO, Vec3, cross, dot, scale, unit
 
 NOWHERE, SUN, NADIR, FIXED = 0, 1, 2, 3
 NAMED_TARGETS = {"none": NOWHERE, "sun": SUN, "nadir": NADIR}
@@ -21,3 +21,11 @@ def target_direction(target: Target, ephemeris: Ephemeris, time_s: float) -> Vec
     if target.kind == NADIR:
         return scale(unit(position_at(ephemeris, time_s)), -1.0)
     return unit(target.direction_fixed) if target.kind == FIXED else ZERO
+
+
+def target_turning(target: Target, ephemeris: Ephemeris, time_s: float) -> Vec3:
+    """Return the rate at which the target turns in the fixed frame. The sun's is negligible."""
+    if target.kind != NADIR:
+        return ZERO
+    position = position_at(ephemeris, time_s)
+    return scale(cross(position, velocity_at(ephemeris, time_s)), 1.0 / dot(position, position))

@@ -21,7 +21,9 @@ class Graph(NamedTuple):
 
 def graph_of(setup: GraphSetup, scenario: Scenario) -> Graph:
     estimator = ("estimator",) if scenario.estimator.kind == "mekf" else ()
-    flight = ("filter", "triad", *estimator, "modes", "bdot")
+    may_point = estimator or scenario.rig.enabled or scenario.pointing.target != "none"
+    laws = ("bdot", "pointing") if may_point else ("bdot",)
+    flight = ("filter", "triad", *estimator, "modes", *laws)
     sensors = setup.sensor_nodes
     leader = "logbook" if len(sensors) == len(SENSOR_NODES) else "dynamics"
     emulator = ("emulator",) if sensors and is_emulated(setup.bus) else ()

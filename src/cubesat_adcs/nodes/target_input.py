@@ -19,7 +19,13 @@ class TargetInput:
     def _hear(self, message: Vector3Stamped) -> None:
         scenario, name = self._node.scenario, message.header.frame_id.strip().lower()
         direction, frame = unit(vec3_of(message.vector)), fixed_frame(scenario)
-        if name in NAMED_TARGETS and not (scenario.rig.enabled and NAMED_TARGETS[name] == NADIR):
+        if "pointing" not in self._node.graph.nodes:
+            self._node.health.event(
+                "target",
+                f"ignored a message on {topics.TARGET}, because no pointing node runs: start "
+                "with estimator.kind=mekf, or with a pointing.target",
+            )
+        elif name in NAMED_TARGETS and not (scenario.rig.enabled and NAMED_TARGETS[name] == NADIR):
             self.target = Target(NAMED_TARGETS[name], ZERO)
         elif name in ("", frame) and direction != ZERO and is_finite(direction):
             self.target = Target(FIXED, direction)

@@ -10,10 +10,12 @@ from cubesat_adcs.flight.detumble import LAWS, DetumbleConfig
 from cubesat_adcs.flight.filter import FilterConfig
 from cubesat_adcs.flight.mekf.states import MekfConfig
 from cubesat_adcs.flight.modes import ModesConfig
+from cubesat_adcs.flight.pointing.step import PointingConfig
 from cubesat_adcs.flight.target import FIXED, NAMED_TARGETS, Target
 from cubesat_adcs.flight.vehicle import Vehicle
 from cubesat_adcs.geometry.vectors import ZERO, inverse, mat_mat
 from cubesat_adcs.scenario.mekf_config import mekf_config
+from cubesat_adcs.scenario.pointing_config import pointing_config
 from cubesat_adcs.scenario.schema import Scenario
 
 _DIPOLE_TILT_RAD = math.radians(9.4)  # of Earth's magnetic axis
@@ -27,6 +29,7 @@ def flight_config(scenario: Scenario) -> FlightConfig:
         estimator_config(scenario),
         modes_config(scenario),
         detumble_config(scenario),
+        _pointing_if_targeted(scenario),
         target(scenario),
         rod_config(scenario),
     )
@@ -102,6 +105,12 @@ def _damping_n_m_s(scenario: Scenario) -> float:
         sine = max(abs(math.sin(inclination)), math.sin(_DIPOLE_TILT_RAD))
         wanted = 2 * told.orbit_rate_rad_s * (1 + sine) * float(np.linalg.eigvalsh(told.inertia)[0])
     return wanted / told.on_fraction
+
+
+def _pointing_if_targeted(scenario: Scenario) -> PointingConfig | None:
+    if scenario.pointing.target == "none":
+        return None
+    return pointing_config(scenario, vehicle(scenario), rod_config(scenario))
 
 
 def target(scenario: Scenario) -> Target:

@@ -48,7 +48,19 @@ class Pointing(Section):
     target: _Name | _Direction = Field(
         "none", description="none, sun, nadir, or a vector in the fixed frame."
     )
-    axis: _Direction = Field((0.0, 0.0, 1.0), description="The body axis to point.")
+    axis: _Direction = Field(
+        (0.0, 0.0, 1.0), description="The body axis to point. On the rig: its level part, or x."
+    )
+    law: Annotated[Literal["lqr", "pd"], ANY_CASE] = Field("lqr", description="The law in orbit.")
+    response_s: Number | None = Field(
+        None,
+        ge=0.01,
+        le=2000,
+        description="Shorter is stiffer. Default: 60 for `lqr`, 500 for `pd`, 0.5 on the rig.",
+    )
+    slew_deg_s: Number | None = Field(
+        None, ge=0.01, le=90, description="The most rate. Default: 0.4, or 10 on the rig."
+    )
 
     @field_validator("target", mode="before")
     @classmethod

@@ -10,6 +10,7 @@ from cubesat_adcs.flight.readings import Readings
 from cubesat_adcs.flight.sun_sensing import KINDS
 from cubesat_adcs.geometry.vectors import ZERO, Vec3, as_vec3, scale, transpose
 from cubesat_adcs.scenario.flight_config import rod_config, vehicle
+from cubesat_adcs.scenario.pointing_config import pointing_axis
 from cubesat_adcs.scenario.schema import Scenario
 from cubesat_adcs.sim.plant import Plant, PlantState, advance, pulse, truth_of
 from cubesat_adcs.sim.rigid_body import Body, Motion
@@ -68,7 +69,7 @@ class World:
 
 
 def row_config(scenario: Scenario) -> RowConfig:
-    return RowConfig(rod_config(scenario), scenario.torquers.on_fraction, scenario.pointing.axis)
+    return RowConfig(rod_config(scenario), scenario.torquers.on_fraction, pointing_axis(scenario))
 
 
 def _plant(scenario: Scenario) -> Plant:

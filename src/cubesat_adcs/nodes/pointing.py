@@ -1,0 +1,78 @@
+"""The `pointing` node. It answers only in the point mode."""
+
+import math
+
+from cubesat_adcs.environment.surroundings import TablesAhead
+from cubesat_adcs.errors import InputError
+from cubesat_adcs.flight.modes import POINT
+from cubesat_adcs.flight.pointing.heading import heading_error_rad
+from cubesat_adcs.flight.pointing.step import initial_pointing_state, pointing_step
+from cubesat_adcs.flight.target import target_direction
+from cubesat_adcs.geometry.rotations import Quat, is_known, rotate_back
+from cubesat_adcs.geometry.vectors import ZERO, Vec3, angle_between
+from cubesat_adcs.nodes import topics
+from cubesat_adcs.nodes.base import AdcsNode
+from cubesat_adcs.nodes.flight_inputs import FlightInputs, Needs, Sample
+from cubesat_adcs.nodes.health import OK, WARN
+from cubesat_adcs.nodes.messages import RequestOutlet
+from cubesat_adcs.nodes.process import run_alone
+from cubesat_adcs.nodes.target_input import TargetInput
+from cubesat_adcs.scenario.flight_config import rod_config, vehicle
+from cubesat_adcs.scenario.load import load_scenario
+from cubesat_adcs.scenario.pointing_config import pointing_config
+
+
+class PointingNode(AdcsNode):
+    NAME = "pointing"
+    SECTIONS = ("pointing",)
+    LIVE = ("law", "response_s")
+
+    def configure(self) -> None:
+        self._vehicle = vehicle(self.scenario)
+        self._config = pointing_config(self.scenario, self._vehicle, rod_config(self.scenario))
+        self._state = initial_pointing_state()  # a plan holds only for the weights that made it
+
+    def connect(self) -> None:
+        # The modes and the log read the target too, and would not know of one that is set here.
+        in_file = load_scenario(self.setup.scenario, warn=False).pointing
+        if self.scenario.pointing.target != in_file.target:
+            raise InputError(
+                f"parameter target: set it in the scenario, or send it on {topics.TARGET}"
+            )
+        self._target = TargetInput(self)
+        self._tables = TablesAhead(self.scenario.surroundings())
+        self._outlet = RequestOutlet(self)
+        FlightInputs(self, Needs.RATE | Needs.FIELD | Needs.ESTIMATE | Needs.MODE, self._step)
+
+    def _step(self, sample: Sample) -> None:
+        readings, estimate, target = sample.readings, sample.estimate, self._target.target
+        table = self._tables.at(readings.time_s)
+        if sample.mode != POINT:
+            self.health.set("aim", OK, "idle: not in the point mode")
+            return
+        self._state, request = pointing_step(
+            self._config, self._vehicle, self._state, readings, estimate, target, table
+        )
+        self._outlet.publish(sample.stamp_ns, request)
+        direction = target_direction(target, table, readings.time_s)
+        self.health.set("aim", *self._condition(estimate.attitude, direction))
+
+    def _condition(self, attitude: Quat, direction: Vec3) -> tuple[bytes, str]:
+        if direction == ZERO:
+            return WARN, "only damping: there is no target"
+        if not is_known(attitude):
+            return WARN, "only damping: the attitude is unknown"
+        axis, target_body = self._config.axis_body, rotate_back(attitude, direction)
+        if self._vehicle.on_rig:
+            error_rad = abs(heading_error_rad(axis, target_body))
+        else:
+            error_rad = angle_between(axis, target_body)
+        return OK, f"{math.degrees(error_rad):.1f}° from the target"
+
+
+def main() -> None:
+    run_alone(PointingNode)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,34 +1,97 @@
-"""The laws that stop a tumble. Each returns the dipole that it wants, in body axes."""
+"""The laws that stop a tumble. Each returns the dipole that it wants, in body axes.
+
+To add one of your own, see docs/own-law.md.
+"""
 
 import math
 from typing import NamedTuple
 
 from cubesat_adcs.environment.ephemeris import Ephemeris
 from cubesat_adcs.flight.estimate import Estimate
+from cubesat_adcs.flight.gyro_check import believed_bias, excess_step
+from cubesat_adcs.flight.look_ahead import (
+    NO_PREVIOUS,
+    NO_TREND,
+    FieldTrend,
+    Previous,
+    ahead_by_field,
+    ahead_by_gyro,
+    previous_of,
+)
+from cubesat_adcs.flight.predictive import (
+    NOT_PLANNING,
+    PLANNING,
+    PredictiveConfig,
+    PredictiveState,
+    bearing_dipole,
+    predictive_step,
+)
 from cubesat_adcs.flight.readings import Readings
 from cubesat_adcs.flight.vehicle import Vehicle
-from cubesat_adcs.geometry.vectors import ZERO, Vec3, cross, dot, norm, scale, sub, unit
+from cubesat_adcs.geometry.vectors import ZERO, Vec3, cross, dot, norm, scale, unit
 
-NONE, CROSS, UNIT, BDOT, PREDICTIVE = 0, 1, 2, 3, 4
-LAWS = {"none": NONE, "cross": CROSS, "unit": UNIT, "bdot": BDOT, "predictive": PREDICTIVE}
+LAWS = ("none", "cross", "unit", "bdot", "predictive")  # the choices of `detumble.law`
+NONE = LAWS.index("none")
+CROSS = LAWS.index("cross")
+UNIT = LAWS.index("unit")
+BDOT = LAWS.index("bdot")
+PREDICTIVE = LAWS.index("predictive")
 
-_UNIT_MATCH_RAD_S = math.radians(2.0)  # by default `unit` pushes as `cross` does at this rate
-_GAP_STEPS = 3.5
+_AFRESH_AFTER_S = 120.0  # this long in another mode ends what `predictive` remembers
 
 
 class DetumbleConfig(NamedTuple):
     law: int
-    gain: float  # zero: work it out from the damping and the measured field
+    gain: float  # k; zero: work it out from the damping and the measured field
     damping_n_m_s: float  # the torque wanted for each rad/s
+    unit_share: float  # by default `unit` pushes this share of the most that `cross` would
+    field_noise_t: float
+    predictive: PredictiveConfig
+
+
+def cross_law(gain: float, rate: Vec3, field: Vec3) -> Vec3:
+    """m = k (ω × B)"""
+    return scale(cross(rate, field), gain)
+
+
+def unit_law(gain: float, rate: Vec3, field: Vec3) -> Vec3:
+    """m = k (ω × B) / |ω × B|"""
+    return scale(unit(cross(rate, field)), gain)
+
+
+def bdot_law(gain: float, field_rate: Vec3) -> Vec3:
+    """m = −k dB/dt"""
+    return scale(field_rate, -gain)
+
+
+def _law_with_gyro(config: DetumbleConfig, rate: Vec3, field: Vec3) -> Vec3:
+    if config.law == UNIT:
+        default = config.damping_n_m_s * config.unit_share * norm(rate) / norm(field)
+        return unit_law(config.gain if config.gain > 0.0 else default, rate, field)
+    return cross_law(_gain(config, field), rate, field)
+
+
+def _gain(config: DetumbleConfig, field: Vec3) -> float:
+    """Return k in A·m²·s/T. A gain that was set for `unit` is in A·m², and so it will not do."""
+    if config.gain > 0.0 and config.law != UNIT:
+        return config.gain
+    return config.damping_n_m_s / dot(field, field)
 
 
 class DetumbleState(NamedTuple):
-    time_s: float
-    field_body: Vec3
+    previous: Previous
+    trend: FieldTrend  # of `bdot`
+    gyro_excess: Vec3  # of `predictive`
+    predictive: PredictiveState
 
 
 def initial_detumble_state() -> DetumbleState:
-    return DetumbleState(-math.inf, ZERO)
+    return DetumbleState(NO_PREVIOUS, NO_TREND, ZERO, NOT_PLANNING)
+
+
+def law_in_use(config: DetumbleConfig, gyro_ok: bool) -> int:
+    """A failed gyro leaves only `bdot`."""
+    return config.law if gyro_ok or config.law == NONE else BDOT
 
 
 def detumble_step(
@@ -39,19 +102,39 @@ def detumble_step(
     estimate: Estimate,
     ephemeris: Ephemeris,
 ) -> tuple[DetumbleState, Vec3]:
-    field = smoothed.field_body
-    after = DetumbleState(smoothed.time_s, field)
-    if config.law == NONE or field == ZERO:
-        return after, ZERO
-    gain = config.damping_n_m_s / dot(field, field)
-    if config.law == BDOT or not smoothed.gyro_ok:
-        period_s = smoothed.time_s - state.time_s
-        if state.field_body == ZERO or not 0.0 < period_s <= _GAP_STEPS * vehicle.step_s:
-            return after, ZERO
-        if config.gain > 0.0 and config.law == BDOT:
-            gain = config.gain
-        return after, scale(sub(field, state.field_body), -gain / period_s)
-    turning = cross(sub(smoothed.rate_body, estimate.gyro_bias), field)
-    if config.law == UNIT:
-        gain, turning = gain * _UNIT_MATCH_RAD_S * norm(field), unit(turning)
-    return after, scale(turning, config.gain if config.gain > 0.0 else gain)
+    """Give the chosen law the readings as they will be during its pulse, and return its dipole."""
+    previous, excess, predictive = state.previous, state.gyro_excess, state.predictive
+    law, trend, request = law_in_use(config, smoothed.gyro_ok), NO_TREND, ZERO
+    away_s = math.fabs(smoothed.time_s - previous.time_s)
+    if config.law != PREDICTIVE or away_s > _AFRESH_AFTER_S:
+        predictive = NOT_PLANNING
+
+    if law == BDOT:
+        trend, field, field_rate = ahead_by_field(
+            vehicle, state.trend, previous, smoothed, config.field_noise_t
+        )
+        if field != ZERO:
+            request = bdot_law(_gain(config, field), field_rate)
+    elif law != NONE:
+        bias = estimate.gyro_bias
+        if law == PREDICTIVE:
+            excess = excess_step(vehicle, excess, previous, smoothed)
+            bias = believed_bias(vehicle, excess, estimate)
+        rate, field = ahead_by_gyro(vehicle, previous, smoothed, bias)
+        if field != ZERO:
+            request = _law_with_gyro(config, rate, field)
+            if law == PREDICTIVE and vehicle.on_rig:
+                request = bearing_dipole(vehicle, rate, field)
+            elif law == PREDICTIVE:
+                predictive, planned = predictive_step(
+                    config.predictive,
+                    vehicle,
+                    predictive,
+                    smoothed,
+                    bias,
+                    rate,
+                    estimate,
+                    ephemeris,
+                )
+                request = planned if predictive.stage == PLANNING else request
+    return DetumbleState(previous_of(smoothed), trend, excess, predictive), request

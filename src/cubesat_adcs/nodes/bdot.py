@@ -1,13 +1,30 @@
 """The `bdot` node: every detumble law. It answers only in the detumble mode."""
 
 from cubesat_adcs.environment.surroundings import TablesAhead
-from cubesat_adcs.flight.detumble import detumble_step, initial_detumble_state
+from cubesat_adcs.flight import predictive
+from cubesat_adcs.flight.detumble import (
+    LAWS,
+    PREDICTIVE,
+    detumble_step,
+    initial_detumble_state,
+    law_in_use,
+)
 from cubesat_adcs.flight.modes import DETUMBLE
 from cubesat_adcs.nodes.base import AdcsNode
+from cubesat_adcs.nodes.filter_weight import follow_filter_weight
 from cubesat_adcs.nodes.flight_inputs import FlightInputs, Needs, Sample
+from cubesat_adcs.nodes.health import OK, WARN
 from cubesat_adcs.nodes.messages import RequestOutlet
 from cubesat_adcs.nodes.process import run_alone
 from cubesat_adcs.scenario.flight_config import detumble_config, vehicle
+
+_WHY_CROSS = {
+    predictive.FINISHED: "the rate is low",
+    predictive.NO_ATTITUDE: "the attitude is not known",
+    predictive.TOO_FAST: "the spin is too fast to plan for",
+    predictive.AT_CEILING: "the plan would add more energy than there was at the start",
+    predictive.GAVE_UP: "the plan made no progress. Check the orbit, its epoch and the sensors",
+}
 
 
 class BdotNode(AdcsNode):
@@ -20,17 +37,35 @@ class BdotNode(AdcsNode):
 
     def connect(self) -> None:
         self._state = initial_detumble_state()
+        self._latest: Sample | None = None
         self._tables = TablesAhead(self.scenario.surroundings())
         self._outlet = RequestOutlet(self)
+        follow_filter_weight(self)
         FlightInputs(self, Needs.RATE | Needs.FIELD | Needs.ESTIMATE | Needs.MODE, self._step)
+        self.every(1.0, self._report)
 
     def _step(self, sample: Sample) -> None:
-        table = self._tables.at(sample.readings.time_s)
+        self._latest, table = sample, self._tables.at(sample.readings.time_s)
         if sample.mode == DETUMBLE:
             self._state, request = detumble_step(
                 self._config, self._vehicle, self._state, sample.readings, sample.estimate, table
             )
             self._outlet.publish(sample.stamp_ns, request)
+
+    def _report(self) -> None:
+        level, text = OK, LAWS[self._config.law]
+        if self._latest is None or self._latest.mode != DETUMBLE:
+            text += ", standing by"
+        elif law_in_use(self._config, self._latest.readings.gyro_ok) != self._config.law:
+            level, text = WARN, f"bdot in place of {text}: the gyro gives no reading"
+        elif self._config.law == PREDICTIVE and not self._vehicle.on_rig:
+            planner = self._state.predictive
+            if planner.stage == predictive.PLANNING:
+                text += f", with about {planner.plan.time_left_s:.0f} s to go"
+            else:
+                level = WARN if planner.stage == predictive.GAVE_UP else OK
+                text = f"cross in place of {text}: {_WHY_CROSS[planner.stage]}"
+        self.health.set("law", level, text)
 
 
 def main() -> None:

@@ -1,7 +1,11 @@
 """The `filter` node: raw readings in; calibrated and smoothed readings, in body axes, out."""
 
+from functools import cached_property
+from typing import Any
+
 from geometry_msgs.msg import Vector3Stamped
 from sensor_msgs.msg import Imu, MagneticField
+from std_msgs.msg import Float64
 
 from cubesat_adcs.flight.filter import filter_step, initial_filter_state
 from cubesat_adcs.nodes import topics
@@ -9,6 +13,7 @@ from cubesat_adcs.nodes.base import AdcsNode
 from cubesat_adcs.nodes.flight_inputs import readings_of
 from cubesat_adcs.nodes.messages import (
     BODY_FRAME,
+    LATCHED,
     FieldOutlet,
     RateOutlet,
     ReadingsOutlet,
@@ -27,8 +32,13 @@ class FilterNode(AdcsNode):
     SECTIONS = ("filter", "gyro.calibration", "magnetometer.calibration")
     LIVE = ("weight",)
 
+    @cached_property
+    def _weights(self) -> Any:
+        return self.create_publisher(Float64, topics.FILTER_WEIGHT, LATCHED)
+
     def configure(self) -> None:
         self._config = filter_config(self.scenario)
+        self._weights.publish(Float64(data=self._config.weight))
 
     def connect(self) -> None:
         self._state = initial_filter_state()

@@ -5,7 +5,7 @@ from typing import Any
 
 from geometry_msgs.msg import Vector3Stamped
 from rclpy.node import Node
-from rclpy.qos import QoSProfile, ReliabilityPolicy
+from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from sensor_msgs.msg import Imu, MagneticField
 
 from cubesat_adcs.flight.readings import Readings
@@ -17,6 +17,7 @@ from cubesat_adcs.scenario.schema import Scenario
 BODY_FRAME = "base_link"
 RELIABLE = QoSProfile(depth=100)
 BEST_EFFORT = QoSProfile(depth=100, reliability=ReliabilityPolicy.BEST_EFFORT)
+LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 
 
 def fixed_frame(scenario: Scenario) -> str:

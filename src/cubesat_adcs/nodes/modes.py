@@ -1,75 +1,140 @@
 """The `modes` node: says for each sample which law commands the coils."""
 
+import math
 from functools import partial
 
-from rclpy.qos import DurabilityPolicy, QoSProfile
 from std_msgs.msg import Header, String
 from std_srvs.srv import Trigger
 
-from cubesat_adcs.flight.modes import AUTO, MODE_NAMES, SAFE, initial_modes_state, modes_step
+from cubesat_adcs.flight import modes
+from cubesat_adcs.flight.modes import AUTO, MODE_NAMES, POINT, SAFE
 from cubesat_adcs.flight.target import NOWHERE
 from cubesat_adcs.geometry.vectors import ZERO
 from cubesat_adcs.nodes import topics
 from cubesat_adcs.nodes.base import AdcsNode
+from cubesat_adcs.nodes.filter_weight import follow_filter_weight
 from cubesat_adcs.nodes.flight_inputs import FlightInputs, Needs, Sample
-from cubesat_adcs.nodes.messages import Outlet, RequestOutlet
+from cubesat_adcs.nodes.health import ERROR, OK, WARN
+from cubesat_adcs.nodes.messages import LATCHED, Outlet, RequestOutlet
 from cubesat_adcs.nodes.process import run_alone
 from cubesat_adcs.nodes.target_input import TargetInput
 from cubesat_adcs.scenario.flight_config import modes_config, vehicle
 
-_LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+_REASONS = {
+    modes.ORDERED: "the operator chose it",
+    modes.CALM: "the rate is low and the attitude is known",
+    modes.NO_TARGET: "there is no target",
+    modes.NO_GYRO: "the gyro has failed",
+    modes.NO_ATTITUDE: "the attitude is not known",
+    modes.TUMBLING: "the rate is too high to point",
+    modes.NO_FIELD: "the magnetometer gives no reading",
+    modes.TOO_FAST: "the spin is too fast for this step_s",
+    modes.ALARM: "the energy alarm has paused the coils",
+}
+_FAULTS = (modes.NO_FIELD, modes.TOO_FAST, modes.ALARM)
 
 
 class ModesNode(AdcsNode):
     NAME = "modes"
     SECTIONS = ("modes",)
+    LIVE = ("point_below_deg_s", "detumble_above_deg_s", "energy_alarm", "alarm_pause_s")
 
     def configure(self) -> None:
         self._config, self._vehicle = modes_config(self.scenario), vehicle(self.scenario)
 
     def connect(self) -> None:
-        self._state, self._commanded, self._mode = initial_modes_state(), AUTO, AUTO
+        self._state, self._commanded = modes.initial_modes_state(), AUTO
+        self._said: tuple[int, int, bool, bool] | None = None
         self._target = TargetInput(self)
-        self._names = self.create_publisher(String, topics.MODE, _LATCHED)
+        self._names = self.create_publisher(String, topics.MODE, LATCHED)
         self._ticks = Outlet(self, Header, topics.MODE_TICK)
         self._requests = RequestOutlet(self)
         for command, name in (*enumerate(MODE_NAMES), (AUTO, "auto")):
             self.create_service(Trigger, f"{topics.MODE}/{name}", partial(self._command, command))
+        follow_filter_weight(self)
         FlightInputs(
             self, Needs.RATE | Needs.FIELD | Needs.ESTIMATE | Needs.LAST_DIPOLE, self._step
         )
         self.every(1.0, self._say_mode)
 
     def _step(self, sample: Sample) -> None:
-        has_target = self._target.target.kind != NOWHERE and "pointing" in self.graph.nodes
-        self._state, mode = modes_step(
+        self._state, mode = modes.modes_step(
             self._config,
             self._vehicle,
             self._state,
             sample.readings,
             sample.estimate,
             sample.dipole,
-            has_target,
+            self._target.target.kind != NOWHERE and "pointing" in self.graph.nodes,
             self._commanded,
         )
         self._ticks.message.frame_id = MODE_NAMES[mode]
         self._ticks.send(sample.stamp_ns)
         if mode == SAFE:
             self._requests.publish(sample.stamp_ns, ZERO)
-        if mode != self._mode:
-            self._mode = mode
+        now = (mode, self._state.reason, self._state.alarm.paused_s > 0.0, self._gyro_failed())
+        if now != self._said:
+            self._said = now
             self._say_mode()
 
+    def _gyro_failed(self) -> bool:
+        return modes.gyro_failed(self._vehicle, self._state.senses)
+
     def _say_mode(self) -> None:
-        if self._mode != AUTO:
-            self._names.publish(String(data=MODE_NAMES[self._mode]))
+        if self._said is None:
+            return
+        mode, reason, _, alarm = self._state
+        self._names.publish(String(data=MODE_NAMES[mode]))
+        level = WARN if reason in _FAULTS else OK
+        self.health.set("mode", level, f"{MODE_NAMES[mode]}: {_REASONS[reason]}")
+        if self._gyro_failed():
+            self.health.set("gyro", WARN, "failed: detumbling from the magnetometer alone")
+        else:
+            self.health.set("gyro", OK, "working")
+        if alarm.paused_s > 0.0:
+            text = (
+                "alarm: the spin kept growing as the coils were driven, so they are paused for "
+                f"{math.ceil(alarm.paused_s)} s. Check the rods' wiring, the sensors' mounting "
+                "and the law's sign"
+            )
+            self.health.set("energy", ERROR, text)
+        else:
+            watching = self.scenario.modes.energy_alarm
+            self.health.set("energy", OK, "clear" if watching else "not watched")
 
     def _command(
         self, command: int, _request: Trigger.Request, response: Trigger.Response
     ) -> Trigger.Response:
-        self._commanded = command
-        response.success = True
+        refusal = self._why_nothing_can_point() if command == POINT else ""
+        response.success = not refusal
+        if refusal:
+            response.message = f"cannot point: {refusal}"
+        else:
+            self._commanded = command
+            response.message = self._acceptance(command)
+        self.get_logger().info(response.message)
         return response
+
+    def _why_nothing_can_point(self) -> str:
+        """An order that no node would answer must not be taken: lock-step would wait for ever."""
+        if "pointing" not in self.graph.nodes:
+            return "this graph has no pointing node. Start it with pointing.target set"
+        if self._target.target.kind == NOWHERE:
+            return f"there is no target. Publish one on {topics.TARGET}"
+        return _REASONS[modes.NO_GYRO] if self._gyro_failed() else ""
+
+    def _acceptance(self, command: int) -> str:
+        if command == AUTO:
+            return "choosing the mode automatically"
+        text = f"holding {MODE_NAMES[command]} until {topics.MODE}/auto is called"
+        reason = self._state.reason
+        if command == POINT and reason not in _FAULTS:
+            pointing = self._state.mode == POINT
+            reason = modes.pointing_obstacle(
+                self._config, self._vehicle, self._state.senses, pointing, ordered=True
+            )
+        waits = reason in _FAULTS if command != POINT else reason != modes.ORDERED
+        return f"{text}, but not while {_REASONS[reason]}" if waits and command != SAFE else text
 
 
 def main() -> None:

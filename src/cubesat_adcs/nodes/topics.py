@@ -8,6 +8,7 @@ TRUTH = "truth/odom"
 # The filter's two sets of readings. Each has /imu, /mag and /sun.
 FILTERED = "filtered"
 CALIBRATED = "calibrated"  # not smoothed, for the Kalman filter
+FILTER_WEIGHT = "filtered/weight"
 
 TRIAD = "attitude/triad"
 ESTIMATE = "attitude/estimate"

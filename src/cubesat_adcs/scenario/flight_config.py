@@ -2,11 +2,9 @@
 
 import math
 
-import numpy as np
-
 from cubesat_adcs.flight.allocation import RodConfig, dipole_limit_am2
 from cubesat_adcs.flight.computer import FlightConfig
-from cubesat_adcs.flight.detumble import LAWS, DetumbleConfig
+from cubesat_adcs.flight.detumble import DetumbleConfig
 from cubesat_adcs.flight.filter import FilterConfig
 from cubesat_adcs.flight.mekf.states import MekfConfig
 from cubesat_adcs.flight.modes import ModesConfig
@@ -14,12 +12,10 @@ from cubesat_adcs.flight.pointing.step import PointingConfig
 from cubesat_adcs.flight.target import FIXED, NAMED_TARGETS, Target
 from cubesat_adcs.flight.vehicle import Vehicle
 from cubesat_adcs.geometry.vectors import ZERO, inverse, mat_mat
+from cubesat_adcs.scenario.detumble_config import detumble_settings, modes_settings
 from cubesat_adcs.scenario.mekf_config import mekf_config
 from cubesat_adcs.scenario.pointing_config import pointing_config
 from cubesat_adcs.scenario.schema import Scenario
-
-_DIPOLE_TILT_RAD = math.radians(9.4)  # of Earth's magnetic axis
-_RIG_SETTLING_S = 2.0
 
 
 def flight_config(scenario: Scenario) -> FlightConfig:
@@ -84,27 +80,11 @@ def estimator_config(scenario: Scenario) -> MekfConfig | None:
 
 
 def modes_config(scenario: Scenario) -> ModesConfig:
-    modes = scenario.modes
-    return ModesConfig(
-        math.radians(modes.point_below_deg_s), math.radians(modes.detumble_above_deg_s)
-    )
+    return modes_settings(scenario, vehicle(scenario), gyro_noise_rad_s(scenario))
 
 
 def detumble_config(scenario: Scenario) -> DetumbleConfig:
-    detumble = scenario.detumble
-    return DetumbleConfig(LAWS[detumble.law], detumble.gain or 0.0, _damping_n_m_s(scenario))
-
-
-def _damping_n_m_s(scenario: Scenario) -> float:
-    told = vehicle(scenario)
-    if told.on_rig:
-        wanted = told.inertia[2][2] / max(_RIG_SETTLING_S, 4 * (told.delay_s + told.filter_lag_s))
-    else:
-        # Avanzini and Giulietti's gain. More would lock the spin to the field.
-        inclination = scenario.orbit_model().inclination_rad
-        sine = max(abs(math.sin(inclination)), math.sin(_DIPOLE_TILT_RAD))
-        wanted = 2 * told.orbit_rate_rad_s * (1 + sine) * float(np.linalg.eigvalsh(told.inertia)[0])
-    return wanted / told.on_fraction
+    return detumble_settings(scenario, vehicle(scenario), gyro_noise_rad_s(scenario))
 
 
 def _pointing_if_targeted(scenario: Scenario) -> PointingConfig | None:

@@ -1,0 +1,101 @@
+"""Notice that the coils are spinning the satellite up, and pause them for a while.
+
+A rod wired backwards, a mirrored sensor and a law with the wrong sign all look like this.
+Energy is handled as a level: the rate about the lightest axis that has the same energy.
+"""
+
+import math
+from typing import NamedTuple
+
+from cubesat_adcs.flight.vehicle import Vehicle
+from cubesat_adcs.geometry.vectors import Vec3, cross, dot, mat_vec, norm
+
+GROWING_WINDOWS = 3.0
+_COIL_SHARE = 1.5  # a rise of more than this many times what the coils can do came from outside
+_MOST_DOUBLINGS = 4.0
+
+
+class AlarmConfig(NamedTuple):
+    window_s: float
+    pause_s: float  # the first pause; zero turns the alarm off
+    margin_rad_s: float  # a rise that noise and small torques cannot give
+    least_moment_kg_m2: float
+
+
+class Evidence(NamedTuple):
+    """What one sample says."""
+
+    period_s: float
+    rate_body: Vec3
+    field_body: Vec3
+    dipole: Vec3
+    doubt_rad_s: float  # how wrong the level may be
+    by_gyro: bool
+
+
+class Window(NamedTuple):
+    span_s: float
+    energy_j_s: float
+    impulse_n_m_s: float  # the most that the coils can have given
+
+
+class Watch(NamedTuple):
+    level: float  # of the last window
+    low: float  # where the present rise began
+    high: float  # before the present rise
+    growing: float  # the windows of the present rise
+    work_j: float  # what the law meant to add during it
+
+
+class AlarmState(NamedTuple):
+    window: Window
+    watch: Watch
+    paused_s: float  # what is left of the pause
+    repeats: float  # alarms since the coils were last seen to brake
+
+
+_NO_WINDOW = Window(0.0, 0.0, 0.0)
+_NO_WATCH = Watch(-math.inf, 0.0, 0.0, 0.0, 0.0)  # the first window then counts as a push
+NO_ALARM = AlarmState(_NO_WINDOW, _NO_WATCH, 0.0, 0.0)
+
+
+def level_rad_s(config: AlarmConfig, vehicle: Vehicle, rate_body: Vec3) -> float:
+    return math.sqrt(
+        dot(rate_body, mat_vec(vehicle.inertia, rate_body)) / config.least_moment_kg_m2
+    )
+
+
+def idle_step(state: AlarmState, period_s: float) -> AlarmState:
+    """Let a pause run out, and judge nothing, while no detumble law drives the coils."""
+    return AlarmState(_NO_WINDOW, _NO_WATCH, max(state.paused_s - period_s, 0.0), state.repeats)
+
+
+def alarm_step(
+    config: AlarmConfig, vehicle: Vehicle, state: AlarmState, evidence: Evidence
+) -> AlarmState:
+    period_s, rate, field, dipole, doubt_rad_s, by_gyro = evidence
+    torque = cross(dipole, field)
+    driven_s = period_s * vehicle.on_fraction
+    window = Window(
+        state.window.span_s + period_s,
+        state.window.energy_j_s + 0.5 * dot(rate, mat_vec(vehicle.inertia, rate)) * period_s,
+        state.window.impulse_n_m_s + norm(dipole) * norm(field) * driven_s,
+    )
+    last, low, high, growing, work_j = state.watch
+    work_j += dot(rate, torque) * driven_s
+    if window.span_s < config.window_s - 0.5 * period_s:
+        return AlarmState(window, Watch(last, low, high, growing, work_j), 0.0, state.repeats)
+
+    level = math.sqrt(2.0 * window.energy_j_s / (window.span_s * config.least_moment_kg_m2))
+    possible = _COIL_SHARE * window.impulse_n_m_s / config.least_moment_kg_m2
+    if level - last > possible or level <= low:
+        repeats = 0.0 if level < last - 0.1 * possible and possible > 0.0 else state.repeats
+        return AlarmState(_NO_WINDOW, Watch(level, level, max(high, level), 0.0, 0.0), 0.0, repeats)
+
+    # A planned rise, which `predictive` makes, stays under what the satellite had before.
+    growing += 1.0 if level > last else 0.0
+    allowed = (low if by_gyro and work_j < 0.0 else high) + config.margin_rad_s + 2.0 * doubt_rad_s
+    if growing >= GROWING_WINDOWS and level > max(last, allowed):
+        pause_s = config.pause_s * 2.0 ** min(state.repeats, _MOST_DOUBLINGS)
+        return AlarmState(_NO_WINDOW, _NO_WATCH, pause_s, state.repeats + 1.0)
+    return AlarmState(_NO_WINDOW, Watch(level, low, high, growing, work_j), 0.0, state.repeats)

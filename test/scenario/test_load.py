@@ -94,6 +94,7 @@ def test_a_file_as_people_save_it_gives_the_clean_result(load, content):
         ("orbit: {tle: missing.tle}", "orbit.tle: "),
         ("gyro: {calibration: missing.yaml}", "gyro.calibration: "),
         ("detumble: {law: pid}", "detumble.law should be"),
+        ("detumble:\n  law:\n", "not empty"),
         ("pointing: {target: moon}", "pointing.target should be"),
         ("step_s: 0,1", "step_s should be a number, with a point for the decimals"),
         ("step_s: yes", "step_s should be a number"),
@@ -147,6 +148,11 @@ def test_a_tle_starts_at_its_own_epoch(load, tmp_path, caplog, content):
     assert orbit.tle == (LINE1, LINE2)
     assert orbit.epoch.replace(microsecond=0) == datetime(2019, 12, 9, 16, 38, 29, tzinfo=UTC)
     assert not caplog.records
+
+
+def test_an_empty_file_warns(load, caplog):
+    assert load("") == load_scenario("reference")
+    assert "is empty" in caplog.text
 
 
 def test_a_stale_tle_warns(load, caplog):

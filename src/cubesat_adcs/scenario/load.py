@@ -91,7 +91,9 @@ def _read(source: str) -> Tree:
         hint = f"Did you mean {near[0]}?" if near else f"The names are {', '.join(BUNDLED)}"
         raise InputError(f"there is no scenario file or name {source}. {hint}")
     tree = parse_yaml(read_text(path), source)
-    if not isinstance(tree, dict | None):
+    if tree is None:
+        logging.getLogger(__name__).warning(f"{source} is empty, so this runs `reference`")
+    elif not isinstance(tree, dict):
         raise InputError(f"{source} should hold keys and values, such as `duration_s: 600`")
     tree = with_files_inlined(tree or {}, path.parent)
     base = str(tree.pop("base", "reference")).lower()

@@ -66,7 +66,7 @@ class Pointing(Section):
     @classmethod
     def _name_or_vector(cls, given: Any) -> Any:
         try:
-            return _TARGET.validate_python(given)
+            return _TARGET.validate_python("none" if given is None else given)
         except ValidationError:
             raise ValueError("should be none, sun, nadir, or three numbers") from None
 

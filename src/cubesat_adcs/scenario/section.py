@@ -18,8 +18,6 @@ def _not_a_switch(value: Any) -> Any:
 
 
 def _lower_case(value: Any) -> Any:
-    if value is None:
-        return "none"
     return value.strip().lower() if isinstance(value, str) else value
 
 

@@ -36,6 +36,10 @@ def report(
     until_s: Annotated[
         float | None, typer.Option(metavar="SECONDS", help="Plot up to this time of the run.")
     ] = None,
+    remap: Annotated[
+        list[str] | None,
+        typer.Option(metavar="THEIRS:=OURS", help="Read a bag's topic as ours. May be repeated."),
+    ] = None,
     xlsx: Annotated[
         bool, typer.Option("--xlsx", help="Also write one run's states as a workbook beside it.")
     ] = False,
@@ -53,13 +57,13 @@ def report(
     workbook = page.with_suffix(".xlsx")
     if xlsx:
         require_new(workbook)
-    for warning in write_report(sources, page, title, window):
+    for warning in write_report(sources, page, title, window, remap or ()):
         logging.getLogger(__name__).warning(warning)
     print(f"Report: {page}")
     if xlsx:
         from cubesat_adcs.analysis.report.workbook import write_workbook
 
-        write_workbook(sources[0], workbook)
+        write_workbook(sources[0], workbook, remap or ())
         print(f"Workbook: {workbook}")
 
 

@@ -14,6 +14,7 @@ from cubesat_adcs.analysis.report.states import Array, States
 from cubesat_adcs.analysis.report.thinning import Curve, EvenRows, Outline
 from cubesat_adcs.analysis.result_text import span_text
 from cubesat_adcs.analysis.summary import Summary
+from cubesat_adcs.errors import InputError
 from cubesat_adcs.scenario.schema import Scenario
 from cubesat_adcs.state_rows import ROW_COLUMNS
 
@@ -24,6 +25,7 @@ _TRACK_POINTS = 3000
 
 TRACK_SPAN_S = 86400.0  # more orbits than a day's would hide the map
 _GAP_PERIODS = 10  # a line breaks where rows are this many times their usual period apart
+_NEED_THE_SCENARIO = ("detumble_floor_s", "mean_attitude_error_deg", "mean_pointing_error_deg")
 _NO_CURVE = Curve(np.empty(0), np.empty(0))
 
 Window = tuple[float, float]  # from and until, in seconds of the run
@@ -61,7 +63,8 @@ class RunDigest:
         self._row_count = self._backward_count = self._judged_count = self._within_count = 0
         self._last_s, self._track_end_s = -math.inf, math.inf
         self._first_rate_deg_s: float | None = None
-        self._has_truth = self._has_energy = False
+        self._energy_j: float | None = None
+        self._has_truth = False
 
     def add(self, states: States) -> None:
         before_s = self._last_s
@@ -80,12 +83,11 @@ class RunDigest:
 
     def finish(self, name: str) -> Run:
         curves = {name: outline.curve() for name, outline in self._outlines.items()}
-        figures = self._figures()
         return Run(
             name,
             self._source.scenario,
-            figures,
-            [*self._source.notes, *self._doubts(figures, bool(curves))],
+            self._figures(),
+            [*self._source.notes, *self._doubts()],
             self._row_count,
             self._has_truth,
             any(outline.is_thinned for outline in self._outlines.values()),
@@ -104,7 +106,8 @@ class RunDigest:
     def _count(self, states: States, values: dict[str, Array]) -> None:
         self._row_count += len(states)
         self._has_truth |= bool(np.isfinite(states["qw"]).any() or np.isfinite(states["wz"]).any())
-        self._has_energy |= bool(np.isfinite(states["energy"]).any())
+        if len(energies_j := states["energy"][np.isfinite(states["energy"])]):
+            self._energy_j = float(energies_j[-1])
         rates = values["rate"][np.isfinite(values["rate"])]
         if self._first_rate_deg_s is None and len(rates):
             self._first_rate_deg_s = float(rates[0])
@@ -127,36 +130,44 @@ class RunDigest:
         self._track.add(rows[:, 0], rows)
 
     def _figures(self) -> dict[str, Any]:
-        source = self._source
-        figures = source.summary
-        if figures is None:
-            scenario = source.scenario
-            reached_s = self._summary.time_s + (scenario.log_period_s if scenario else 0.0)
-            figures = self._summary.figures(not scenario or reached_s >= scenario.duration_s)
-            if not self._has_energy:
-                figures["energy_j"] = None
-            if not scenario:  # these would be the default scenario's
-                figures |= dict.fromkeys(
-                    ("detumble_floor_s", "mean_attitude_error_deg", "mean_pointing_error_deg")
-                )
+        """The figures come from the rows, so that they agree with the plots whatever was edited."""
+        figures = self._summary.figures(completed=True)
+        if not self._source.scenario:
+            figures |= {key: self._source.summary.get(key) for key in _NEED_THE_SCENARIO}
+        if not self._has_truth:  # the floor is that of the scenario's tumble, not of a real one
+            figures["detumble_floor_s"] = None
         within = self._within_count / self._judged_count if self._judged_count else None
-        return figures | {"first_rate_deg_s": self._first_rate_deg_s, "within_three_sigma": within}
+        return figures | {
+            "energy_j": self._energy_j,
+            "first_rate_deg_s": self._first_rate_deg_s,
+            "within_three_sigma": within,
+        }
 
-    def _doubts(self, figures: dict[str, Any], shows_rows: bool) -> list[str]:
-        doubts = []
-        scenario = self._source.scenario
+    def _doubts(self) -> list[str]:
+        if self._backward_count > max(self._row_count, 10):
+            raise InputError(f"{self._source.path} is not in order of time: sort its rows by t")
         if not self._row_count:
-            doubts.append("The run has no rows: it ended before its first sample.")
-        elif not shows_rows:
-            doubts.append(f"No row is within the times asked for. The last is at {self._last_s} s.")
-        elif figures.get("completed") is False:
-            planned = f" of {span_text(scenario.duration_s)}" if scenario else ""
-            doubts.append(f"The run was cut short, after {span_text(self._last_s)}{planned}.")
+            return ["The run has no rows."]
+        doubts, last = [], span_text(self._last_s)
+        if not self._outlines:
+            doubts.append(f"No row is within the times asked for. The last is at {last}.")
+        if (planned_s := self._planned_s()) > self._last_s * (1 + 1e-5):
+            doubts.append(f"The run is cut short: it ends at {last}, of {span_text(planned_s)}.")
         if self._backward_count:
-            doubts.append(
-                f"Rows left out because their time repeats or goes back: {self._backward_count}."
-            )
+            count = self._backward_count
+            doubts.append(f"Rows left out because their time repeats or goes back: {count:,}.")
         return doubts
+
+    def _planned_s(self) -> float:
+        """Return how long the run was to be, or zero if it is as long as that or nobody said."""
+        scenario, summary = self._source.scenario, self._source.summary
+        if not self._source.is_whole_run:
+            return 0.0
+        period_s = scenario.steps_per_row * scenario.step_s if scenario else 0.0
+        planned_s = scenario.duration_s if scenario else 0.0
+        if summary.get("completed"):  # perhaps early, once it had detumbled
+            planned_s = summary.get("duration_s", 0.0)
+        return planned_s if planned_s > self._last_s + period_s else 0.0
 
 
 def read_run(source: Source, name: str, share: float = 1.0, window: Window = WHOLE_RUN) -> Run:

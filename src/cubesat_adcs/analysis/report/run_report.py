@@ -20,7 +20,11 @@ MOST_RUNS = 24  # as many as there are kinds of line
 
 
 def write_report(
-    sources: Sequence[Path], out: Path, title: str = "", window: Window = WHOLE_RUN
+    sources: Sequence[Path],
+    out: Path,
+    title: str = "",
+    window: Window = WHOLE_RUN,
+    remaps: Sequence[str] = (),
 ) -> list[str]:
     """Write one page for run folders, states.csv files or bags. Return the warnings on it."""
     if not 1 <= len(sources) <= MOST_RUNS:
@@ -29,10 +33,9 @@ def write_report(
             "`adcs campaign` sums up many"
         )
     require_new(out)
-    opened = [open_source(path) for path in sources]
     runs = [
-        read_run(source, name, 1 / len(sources), window)
-        for source, name in zip(opened, run_names(sources), strict=True)
+        read_run(open_source(path, remaps), name, 1 / len(sources), window)
+        for path, name in zip(sources, run_names(sources), strict=True)
     ]
     if len(runs) == 1:
         page, warnings = Page(title or runs[0].name, description(runs[0])), runs[0].notes

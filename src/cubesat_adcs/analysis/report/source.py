@@ -2,18 +2,21 @@
 
 import json
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from cubesat_adcs.analysis.bags.reader import is_bag
+from cubesat_adcs.analysis.bags.storage import storage_files
 from cubesat_adcs.analysis.report.states import States
-from cubesat_adcs.analysis.report.states_file import read_states
 from cubesat_adcs.analysis.summary import RUN_FOLDER_VERSION
 from cubesat_adcs.errors import InputError
 from cubesat_adcs.scenario.load import load_scenario
 from cubesat_adcs.scenario.schema import Scenario
 from cubesat_adcs.text_files import read_text
+
+_BESIDE_THE_STATES = ("report.html", "scenario.yaml", "summary.json")
 
 
 @dataclass
@@ -22,18 +25,53 @@ class Source:
 
     path: Path
     blocks: Iterator[States]
-    scenario: Scenario | None = None
-    summary: dict[str, Any] | None = None
-    notes: list[str] = field(default_factory=list)
+    scenario: Scenario | None
+    summary: dict[str, Any]  # the numbers and flags of summary.json, if there is one
+    notes: list[str]
+    is_whole_run: bool = True  # False for a replay, which the scenario's duration does not bind
 
 
-def open_source(path: Path) -> Source:
+def open_source(path: Path, remaps: Sequence[str] = ()) -> Source:
+    """A run folder is read from its states.csv, and from its bag only if that is missing."""
     if not path.exists():
         raise InputError(f"there is no run folder, states.csv or bag at {path}")
-    folder = path if path.is_dir() else path.parent
+    if path.name in _BESIDE_THE_STATES:
+        path = path.parent
+    states = path / "states.csv" if path.is_dir() else path
+    if path.is_dir() and states.is_file():
+        return _open_states(states)
+    if is_bag(path):
+        return _open_bag(path, remaps)
+    if not path.is_file():
+        runs = sorted(path.glob("*/states.csv"))
+        hint = f". Name a run in it, such as {runs[-1].parent}" if runs else ""
+        raise InputError(f"{path} holds no states.csv and no bag{hint}")
+    return _open_states(path)
+
+
+def _open_states(path: Path) -> Source:
+    from cubesat_adcs.analysis.report.states_file import read_states
+
     notes: list[str] = []
-    blocks = read_states(folder / "states.csv" if path.is_dir() else path, notes)
+    folder, blocks = path.parent, read_states(path, notes)
+    # Beside a copy of the states, a scenario.yaml may well be some other run's.
+    if path.name != "states.csv" and not (folder / "states.csv").is_file():
+        return Source(path, blocks, None, {}, notes)
     return Source(path, blocks, _scenario(folder, notes), _summary(folder, notes), notes)
+
+
+def _open_bag(path: Path, remaps: Sequence[str]) -> Source:
+    from cubesat_adcs.analysis.report.bag_states import bag_states, read_run_bag
+
+    bag = read_run_bag(path, remaps)
+    notes = [f"In the bag: {remark}." for remark in bag.remarks]
+    if isinstance(dropped := bag.notes.get("dropped"), dict) and dropped:
+        counts = ", ".join(f"{reason} ({count})" for reason, count in dropped.items())
+        notes.append(f"The import of {bag.notes.get('source', 'the log')} left out: {counts}.")
+    folder = storage_files(path)[0].absolute().parent
+    summary = _summary(folder.parent, notes) if folder.name == "bag" else {}
+    is_whole_run = bag.notes.get("mode") not in ("replay", "import")
+    return Source(path, bag_states(bag, notes), bag.scenario, summary, notes, is_whole_run)
 
 
 def _scenario(folder: Path, notes: list[str]) -> Scenario | None:
@@ -47,23 +85,23 @@ def _scenario(folder: Path, notes: list[str]) -> Scenario | None:
         return None
 
 
-def _summary(folder: Path, notes: list[str]) -> dict[str, Any] | None:
+def _summary(folder: Path, notes: list[str]) -> dict[str, Any]:
     path = folder / "summary.json"
     if not path.is_file():
-        return None
+        return {}
     try:
         summary = json.loads(read_text(path))
     except (ValueError, RecursionError):
         summary = None
     if not isinstance(summary, dict):
-        notes.append("summary.json cannot be read, so the figures come from the rows.")
-        return None
+        notes.append("summary.json cannot be read, and is left out.")
+        return {}
     figures = {
         key: value
         for key, value in summary.items()
-        if value is None or (isinstance(value, int | float) and abs(value) < math.inf)
+        if isinstance(value, int | float) and abs(value) < math.inf
     }
-    if (version := figures.get("version") or 0) > RUN_FOLDER_VERSION:
+    if (version := figures.get("version", 0)) > RUN_FOLDER_VERSION:
         raise InputError(
             f"{path} has version {version}, and this cubesat_adcs reads up to "
             f"{RUN_FOLDER_VERSION}: update it"

@@ -30,6 +30,9 @@ class States:
     def table(self, names: tuple[str, ...]) -> Array:
         return np.column_stack([self[name] for name in names])
 
+    def put(self, names: tuple[str, ...], table: Array) -> None:
+        self.columns.update(zip(names, table.T, strict=True))
+
     def rows(self, wanted: NDArray[np.bool_]) -> "States":
         if wanted.all():
             return self

@@ -2,6 +2,7 @@
 
 import math
 import tempfile
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -45,9 +46,9 @@ _OPTIONS = {
 }
 
 
-def write_workbook(run_folder: Path, out: Path) -> list[str]:
+def write_workbook(run_folder: Path, out: Path, remaps: Sequence[str] = ()) -> list[str]:
     """Write a new workbook for a run folder, a states.csv or a bag. Return the warnings in it."""
-    source = open_source(run_folder)
+    source = open_source(run_folder, remaps)
     # The scratch files are several times the workbook's size, and /tmp may be in memory.
     with new_file(out) as file, tempfile.TemporaryDirectory(dir=out.parent) as scratch:
         book = xlsxwriter.Workbook(file, _OPTIONS | {"tmpdir": scratch})

@@ -14,6 +14,7 @@ from launch_ros.parameter_descriptions import ParameterValue
 from cubesat_adcs.errors import InputError, RunError
 from cubesat_adcs.nodes.graph_setup import DEVICES, GraphSetup
 from cubesat_adcs.nodes.prepare import Prepared, prepare_run
+from cubesat_adcs.nodes.rviz import find_rviz, rviz_config
 from launch import LaunchContext, LaunchDescription
 
 Arguments = Mapping[str, tuple[str, str]]  # by name: the default, and the description
@@ -70,6 +71,11 @@ def is_true(given: Mapping[str, str], name: str) -> bool:
     return text in ("true", "1")
 
 
+def wants_rviz(given: Mapping[str, str]) -> bool:
+    """Call it before anything is written, because it refuses an rviz2 that is not there."""
+    return is_true(given, "rviz") and bool(find_rviz())
+
+
 def settings_of(given: Mapping[str, str]) -> list[str]:
     """Split `set:=` at the spaces before each key, so that a list may have spaces in it."""
     try:
@@ -86,7 +92,7 @@ def settings_of(given: Mapping[str, str]) -> list[str]:
 
 
 def _prepare(mode: str, given: Mapping[str, str]) -> Prepared:
-    is_true(given, "rviz")
+    wants_rviz(given)
     return prepare_run(
         given["scenario"],
         settings_of(given),
@@ -108,7 +114,7 @@ def actions_for(run: Prepared, rviz: bool) -> list[Any]:
     parameters = {
         name: ParameterValue(value, value_type=type(value)) for name, value in values.items()
     }
-    return [
+    nodes = [
         # This very Python finds the package, whether colcon or pip installed it.
         Node(
             executable=sys.executable,
@@ -121,6 +127,17 @@ def actions_for(run: Prepared, rviz: bool) -> list[Any]:
         )
         for name in run.graph.nodes
     ]
+    return [*nodes, _rviz(run)] if rviz else nodes
+
+
+def _rviz(run: Prepared) -> Any:
+    """Closing its window does not end the run."""
+    return Node(
+        executable=find_rviz(),
+        arguments=["-d", str(rviz_config(run.scenario))],
+        exec_name="rviz2",
+        parameters=[{"use_sim_time": not run.setup.real_time}],
+    )
 
 
 def _ends_the_run(name: str) -> Any:

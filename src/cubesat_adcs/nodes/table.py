@@ -29,4 +29,4 @@ def graph_of(setup: GraphSetup, scenario: Scenario) -> Graph:
     emulator = ("emulator",) if sensors and is_emulated(setup.bus) else ()
     torquer = "pwm_torquer" if setup.is_real("torquer") else "torquer"
     recorder = ("recorder",) if setup.record and setup.out else ()
-    return Graph((leader, *emulator, *sensors, *flight, torquer, *recorder), leader)
+    return Graph((leader, *emulator, *sensors, *flight, torquer, "view", *recorder), leader)

@@ -1,4 +1,4 @@
-"""The names of the graph's topics. All but the last three are relative."""
+"""The names of the graph's topics. All but the last four are relative."""
 
 RAW_IMU = "imu/data_raw"
 RAW_FIELD = "imu/mag"
@@ -31,3 +31,4 @@ RECORDED = "graph/_recorded"  # the last sample that the recorder has all messag
 CLOCK = "/clock"
 DIAGNOSTICS = "/diagnostics"
 TF = "/tf"
+TF_STATIC = "/tf_static"

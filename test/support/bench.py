@@ -10,6 +10,8 @@ from cubesat_adcs.hardware.emulated.link import EmulatedBus, Link
 from cubesat_adcs.scenario.load import load_scenario
 from cubesat_adcs.studies.emulation import WorldPhysics, start_emulator
 
+ROUND_ROD = "torquers={resistance_ohm: 1.45, dipole_per_amp_m2: 0.79, inductance_h: 0.004}"
+
 
 class Bench:
     """The rig with some `--set` settings. Without a clock, time passes only in `wait`."""

@@ -18,7 +18,8 @@ RETRY_PAUSE_S = 0.0005
 DEVICE_FOLDER = Path("/dev")
 
 # By default Linux waits a second for a stuck transfer, and the thread may have a pulse to end.
-_SET_TIMEOUT, _TIMEOUT_CENTISECONDS = 0x0702, 5
+# The limit is the whole bus's, so it leaves time for another program's kilobyte at 100 kHz.
+_SET_TIMEOUT, _TIMEOUT_CENTISECONDS = 0x0702, 12
 
 _MEANINGS = {
     errno.EREMOTEIO: "no acknowledgement",

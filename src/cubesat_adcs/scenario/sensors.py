@@ -1,6 +1,7 @@
 """The sensors, their calibration, and the filter behind them."""
 
 import math
+import re
 from collections.abc import Sequence
 from typing import Annotated, Any, Literal, Self
 
@@ -33,18 +34,25 @@ MAGNETOMETER_ADDRESSES: dict[str, tuple[int, ...]] = {
 
 
 def _from_hex(value: Any) -> Any:
-    is_hex = isinstance(value, str) and value.strip().lower().startswith("0x")
-    return int(value, 16) if is_hex else value
+    text = value.strip() if isinstance(value, str) else ""
+    if re.fullmatch(r"[0-7][a-fA-F]", text):
+        raise ValueError(f"should be a number, not {text}. Write 0x{text.upper()}")
+    return int(text, 16) if re.fullmatch(r"0[xX][0-9a-fA-F]+", text) else value
 
 
-def _one_for_all(value: Any) -> Any:
-    return value if isinstance(value, list | tuple) else (value,) * 6
+def _as_list(value: Any) -> Any:
+    return value if isinstance(value, list | tuple) else (value,)
+
+
+def _for_each_cell(value: Any) -> Any:
+    values = _as_list(value)
+    if len(values) not in (1, 4, 6):
+        raise ValueError("should be one number, or a list of 6 (4 for slits)")
+    return [*values] * 6 if len(values) == 1 else values
 
 
 _Address = Annotated[Integer, BeforeValidator(_from_hex)]
-_CellVolts = Annotated[
-    tuple[Number, Number, Number, Number, Number, Number], BeforeValidator(_one_for_all)
-]
+_CellVolts = Annotated[tuple[Number, ...], BeforeValidator(_for_each_cell)]
 
 
 def _check_address(key: str, address: int, allowed: Sequence[int], chip: str) -> None:
@@ -54,7 +62,7 @@ def _check_address(key: str, address: int, allowed: Sequence[int], chip: str) ->
     choices = f"from {names[0]} to {names[-1]}" if len(names) > 4 else " or ".join(names)
     # i2cdetect prints hexadecimal without saying so.
     meant = next((name for name in names if name[2:] == str(address)), None)
-    given = f"{address}. Write {meant}" if meant else f"{address:#04x}"
+    given = f"{address}. Write {meant}" if meant else f"0x{address:02X}"
     raise ValueError(f".{key} of the {chip} should be {choices}, not {given}")
 
 
@@ -146,14 +154,16 @@ class Magnetometer(MountedSensor):
 
 
 class SunCalibration(Section):
-    """One voltage for all the cells, or six in the order +x, −x, +y, −y, +z, −z."""
+    """One voltage for all the cells, or a list in the order +x, −x, +y, −y, +z, −z."""
 
     dark_v: _CellVolts = Field((0.0,) * 6, description="Of each cell in the dark.")
     full_sun_v: _CellVolts = Field((2.0,) * 6, description="Of each cell as it faces the sun.")
 
     @model_validator(mode="after")
     def _light_raises_the_voltage(self) -> Self:
-        if any(full < dark + 1e-3 for dark, full in zip(self.dark_v, self.full_sun_v, strict=True)):
+        if any(
+            full < dark + 1e-3 for dark, full in zip(self.dark_v, self.full_sun_v, strict=False)
+        ):
             raise ValueError(".full_sun_v should be at least 1 mV above dark_v for each cell")
         return self
 
@@ -165,7 +175,7 @@ class SunSensor(MountedSensor):
     kind: Annotated[Literal["cells", "slits"], ANY_CASE] = Field(
         "cells", description="A cosine cell on each face, or two slit sensors that look along +z."
     )
-    addresses: tuple[_Address, _Address] = Field(
+    addresses: Annotated[tuple[_Address, ...], BeforeValidator(_as_list)] = Field(
         (0x48, 0x49), description="Of the ADS1115 for ±x and ±y, then of that for ±z (cells only)."
     )
     supply_v: Number = Field(
@@ -182,8 +192,10 @@ class SunSensor(MountedSensor):
     def _can_be_wired(self) -> Self:
         for address in self.addresses:
             _check_address("addresses", address, ADC_ADDRESSES, "ADS1115")
-        if self.kind == "cells" and self.addresses[0] == self.addresses[1]:
-            raise ValueError(".addresses should differ: six cells need two ADS1115s")
+        if not self.cell_count <= 4 * len(set(self.addresses)) or len(self.addresses) > 2:
+            raise ValueError(".addresses should name two ADS1115s for cells, or one for slits")
+        if min(len(self.calibration.dark_v), len(self.calibration.full_sun_v)) < self.cell_count:
+            raise ValueError(".calibration should have a voltage for each of the six cells")
         if max(self.calibration.full_sun_v) >= self.clip_v:
             raise ValueError(
                 f".calibration.full_sun_v should be under {self.clip_v:.3g} V, where a "
@@ -199,6 +211,10 @@ class SunSensor(MountedSensor):
     @property
     def cell_count(self) -> int:
         return 6 if self.kind == "cells" else 4
+
+    @property
+    def adc_addresses(self) -> tuple[int, ...]:
+        return self.addresses if self.kind == "cells" else self.addresses[:1]
 
 
 class Filter(Section):

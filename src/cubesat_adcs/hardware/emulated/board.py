@@ -86,9 +86,8 @@ class Board:
         self._behind_gyro: set[int] = set()
         self.chips: dict[int, Chip] = {scenario.gyro.address: self._gyro}
         self._do_fit(scenario.magnetometer.bus_address, scenario.magnetometer.chip)
-        for first in range(0, scenario.sun_sensor.cell_count, 4):
-            address = scenario.sun_sensor.addresses[first // 4]
-            self.chips[address] = Ads1115(stage, partial(self._cell_volts, first))
+        for index, address in enumerate(scenario.sun_sensor.adc_addresses):
+            self.chips[address] = Ads1115(stage, partial(self._cell_volts, 4 * index))
         if scenario.torquers.output == "pca9685":
             self.chips[scenario.torquers.address] = self._pca
         self._wiring.update()
@@ -123,7 +122,7 @@ class Board:
 
     def _cell_volts(self, first: int) -> list[float]:
         sensor, light = self._scenario.sun_sensor, self._stage.physics().light()
-        cells = zip(sensor.calibration.dark_v, sensor.calibration.full_sun_v, light, strict=True)
+        cells = zip(sensor.calibration.dark_v, sensor.calibration.full_sun_v, light, strict=False)
         volts = [min(sensor.supply_v, dark + (full - dark) * lit) for dark, full, lit in cells]
         return [*volts, 0.0, 0.0][first : first + 4]
 

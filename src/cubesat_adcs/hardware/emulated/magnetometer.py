@@ -1,7 +1,8 @@
 """What the emulated magnetometers share: a conversion takes time, and the coils show in it."""
 
+import math
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 from cubesat_adcs.geometry.vectors import Vec3, add, scale, sub
 from cubesat_adcs.hardware.emulated.chip import Chip
@@ -22,9 +23,12 @@ class Conversion(NamedTuple):
 
 
 class Magnetometer(Chip):
+    WILD_S: ClassVar[float] = 0.0  # how long a wild sample lasts on a chip that runs by itself
+
     def __init__(self, stage: Stage, record: Callable[[Conversion], None]) -> None:
         self._record = record
         self._unread: Conversion | None = None
+        self._wild_until_s = -math.inf
         super().__init__(stage)
 
     def begin_conversion(self, span_s: float) -> None:
@@ -53,8 +57,11 @@ class Magnetometer(Chip):
     def note_read(self) -> None:
         """Call this before the first byte of the data goes out."""
         if conversion := self._unread:
-            if self.take_wild():
+            now_s = self.stage.now_s
+            if now_s > self._wild_until_s and self.take_wild():
+                self._wild_until_s = now_s + self.WILD_S
+            if now_s <= self._wild_until_s:
                 conversion = conversion._replace(field_t=add(conversion.field_t, _WILD_T))
                 self.put_field(conversion.field_t)
-            self._record(conversion._replace(read_s=self.stage.now_s))
+            self._record(conversion._replace(read_s=now_s))
         self._unread = None

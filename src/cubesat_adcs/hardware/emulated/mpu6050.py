@@ -25,7 +25,7 @@ class Mpu6050(RegisterChip):
 
     def reset(self) -> None:
         super().reset()
-        self._sampled_s = math.inf
+        self._next_sample_s = math.inf
         self._random = random.Random(self.stage.now_s)
 
     @property
@@ -42,7 +42,7 @@ class Mpu6050(RegisterChip):
         if register == _POWER and value & _RESET:
             self.due_s = self.stage.now_s + _RESET_S
         elif register == _POWER and self.registers[_POWER] & ~value & _ASLEEP:
-            self._sampled_s = self.stage.now_s + _WAKING_S
+            self._next_sample_s = self.stage.now_s + _WAKING_S
         super().store(register, value)
 
     def read(self, length: int) -> bytes:
@@ -60,9 +60,9 @@ class Mpu6050(RegisterChip):
     def _sample(self) -> None:
         registers, now_s = self.registers, self.stage.now_s
         period_s = (1 + registers[_DIVIDER]) / (1000 if 0 < registers[_FILTER] & 7 < 7 else 8000)
-        if registers[_POWER] & (_ASLEEP | _RESET) or now_s < self._sampled_s + period_s:
+        if registers[_POWER] & (_ASLEEP | _RESET) or now_s < self._next_sample_s:
             return
-        self._sampled_s = now_s - (now_s - self._sampled_s) % period_s
+        self._next_sample_s = now_s + period_s
         registers[_STATUS] |= registers[_INTERRUPTS] & 1
         physics = self.stage.physics()
         if self.frozen or (rate := physics.rate_rad_s()) is None:

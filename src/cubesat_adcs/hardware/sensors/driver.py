@@ -12,6 +12,7 @@ from cubesat_adcs.hardware.bus import Device
 
 T = TypeVar("T")
 Steps = Generator[float, None, T]
+Raw = dict[Device, bytes]
 
 _POLL_S = 0.0004
 _MOST_POLLS = 25
@@ -42,8 +43,8 @@ class Driver(Generic[T]):
         """Set the chip up, whatever state it was in."""
         raise NotImplementedError
 
-    def measure(self) -> Steps[tuple[T, bytes | None]]:
-        """Return a new reading and its raw data, or None for data that may well stand still."""
+    def measure(self) -> Steps[tuple[T, Raw]]:
+        """Return a new reading, and each chip's raw data."""
         raise NotImplementedError
 
 
@@ -62,7 +63,7 @@ def poll(device: Device, attempt: Callable[[], T | None]) -> Steps[T]:
         if (result := attempt()) is not None:
             return result
         yield _POLL_S
-    raise ChipError(f"{device.label} did not finish a measurement")
+    raise ChipError(f"{device.label} did not finish a measurement, as after a loss of power")
 
 
 def require_settings(device: Device, found: bytes, expected: bytes) -> None:

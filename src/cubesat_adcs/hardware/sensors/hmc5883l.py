@@ -4,7 +4,7 @@ import struct
 
 from cubesat_adcs.geometry.vectors import Vec3
 from cubesat_adcs.hardware.bus import Device
-from cubesat_adcs.hardware.sensors.driver import Steps, require_settings
+from cubesat_adcs.hardware.sensors.driver import Raw, Steps, require_settings
 from cubesat_adcs.hardware.sensors.magnetometer import Magnetometer, gauss_ranges
 
 _SETTINGS, _MODE, _DATA, _IDENTITY = 0x00, 0x02, 0x03, 0x0A
@@ -30,11 +30,11 @@ class Hmc5883l(Magnetometer):
         self.device.write(_SETTINGS, *self._settings())
         yield from self._convert()  # the first result still has the old gain
 
-    def measure(self) -> Steps[tuple[Vec3, bytes]]:
+    def measure(self) -> Steps[tuple[Vec3, Raw]]:
         raw = yield from self._convert()
         require_settings(self.device, self.device.read(_SETTINGS, 2), self._settings())
         x, z, y = struct.unpack(">3h", raw)
-        return self.field_of((x, y, z), _OVERFLOW in (x, y, z)), raw
+        return self.field_of((x, y, z), _OVERFLOW in (x, y, z)), {self.device: raw}
 
     def _convert(self) -> Steps[bytes]:
         self.device.write(_MODE, _SINGLE)

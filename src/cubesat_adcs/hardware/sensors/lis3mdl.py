@@ -4,7 +4,7 @@ import struct
 
 from cubesat_adcs.geometry.vectors import Vec3
 from cubesat_adcs.hardware.bus import Device
-from cubesat_adcs.hardware.sensors.driver import Steps, poll, require_settings
+from cubesat_adcs.hardware.sensors.driver import Raw, Steps, poll, require_settings
 from cubesat_adcs.hardware.sensors.magnetometer import Magnetometer, gauss_ranges
 
 _IDENTITY, _SETTINGS, _RANGE, _MODE, _STATUS, _DATA = 0x0F, 0x20, 0x21, 0x22, 0x27, 0x28
@@ -29,17 +29,16 @@ class Lis3mdl(Magnetometer):
         yield _RESET_S
         self.device.write(_SETTINGS | _BURST, *self._settings(), _OFF, _BEST_Z, _HOLD_DURING_READ)
 
-    def measure(self) -> Steps[tuple[Vec3, bytes]]:
+    def measure(self) -> Steps[tuple[Vec3, Raw]]:
         device = self.device
         device.read(_DATA | _BURST, 6)  # a result that was never fetched must not pass for ours
         device.write(_MODE, _SINGLE)
-        # A reset from here on would end the conversion, so this check need not wait for the data.
-        require_settings(device, device.read(_SETTINGS | _BURST, 2), self._settings())
         yield _CONVERSION_S
         yield from poll(device, lambda: device.read(_STATUS)[0] & _READY or None)
         raw = device.read(_DATA | _BURST, 6)
         overflowed = bool(device.read(_INTERRUPT_SOURCE)[0] & _OVERFLOW)
-        return self.field_of(struct.unpack("<3h", raw), overflowed), raw
+        require_settings(device, device.read(_SETTINGS | _BURST, 2), self._settings())
+        return self.field_of(struct.unpack("<3h", raw), overflowed), {self.device: raw}
 
     def _settings(self) -> bytes:
         return bytes([_BEST_XY, self.range.code << 5])

@@ -4,7 +4,7 @@ import struct
 
 from cubesat_adcs.geometry.vectors import Vec3
 from cubesat_adcs.hardware.bus import Device
-from cubesat_adcs.hardware.sensors.driver import ChipError, Steps, poll, require_settings
+from cubesat_adcs.hardware.sensors.driver import ChipError, Raw, Steps, poll, require_settings
 from cubesat_adcs.hardware.sensors.magnetometer import Magnetometer, Range
 
 _MEASURE_XYZ, _READ_XYZ, _READ_REGISTER, _WRITE_REGISTER = 0x3E, 0x4E, 0x50, 0x60
@@ -43,7 +43,7 @@ class Mlx90393(Magnetometer):
         for register, word in enumerate((gain.to_bytes(2, "big"), bytes(2), self._settings())):
             self._command(_WRITE_REGISTER, *word, register << 2)
 
-    def measure(self) -> Steps[tuple[Vec3, bytes]]:
+    def measure(self) -> Steps[tuple[Vec3, Raw]]:
         device = self.device
         found = device.exchange(bytes([_READ_REGISTER, 2 << 2]), 3)[1:]
         require_settings(device, found, self._settings())
@@ -51,7 +51,7 @@ class Mlx90393(Magnetometer):
         yield _CONVERSION_S
         raw = yield from poll(device, self._result)
         x, y, z = struct.unpack(">3h", raw)
-        return self.field_of((x, y, z * _Z_OVER_XY)), raw
+        return self.field_of((x, y, z * _Z_OVER_XY)), {self.device: raw}
 
     def _result(self) -> bytes | None:
         reply = self.device.exchange(bytes([_READ_XYZ]), 7)

@@ -7,7 +7,13 @@ from typing import NamedTuple
 from cubesat_adcs.errors import InputError
 from cubesat_adcs.geometry.vectors import Vec3, as_vec3
 from cubesat_adcs.hardware.bus import Bus, Device
-from cubesat_adcs.hardware.sensors.driver import Driver, SaturationError, Steps, require_settings
+from cubesat_adcs.hardware.sensors.driver import (
+    Driver,
+    Raw,
+    SaturationError,
+    Steps,
+    require_settings,
+)
 from cubesat_adcs.scenario.sensors import Gyro
 
 IDENTITY_REGISTER, IDENTITY = 0x75, 0x68
@@ -62,7 +68,7 @@ class Mpu6050(Driver[Inertial]):
         self._device.write(_PIN_SETTINGS, _BYPASS)
         yield _SETTLING_S
 
-    def measure(self) -> Steps[tuple[Inertial, bytes]]:
+    def measure(self) -> Steps[tuple[Inertial, Raw]]:
         yield from ()  # it samples by itself, so there is nothing to wait for
         # The accelerometer's noise shows that the chip lives, however coarse the gyro's range.
         raw = self._device.read(_DATA, 14)
@@ -73,4 +79,6 @@ class Mpu6050(Driver[Inertial]):
                 f"the rate is beyond ±{self._range_deg_s} °/s. Raise gyro.range_deg_s"
             )
         rate = as_vec3(math.radians(count / self._per_deg_s) for count in (x, y, z))
-        return Inertial(rate, as_vec3(count * _M_S2_PER_COUNT for count in force)), raw
+        return Inertial(rate, as_vec3(count * _M_S2_PER_COUNT for count in force)), {
+            self._device: raw
+        }

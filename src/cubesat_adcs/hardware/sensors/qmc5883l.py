@@ -4,7 +4,7 @@ import struct
 
 from cubesat_adcs.geometry.vectors import Vec3
 from cubesat_adcs.hardware.bus import Device
-from cubesat_adcs.hardware.sensors.driver import ChipError, Steps, poll, require_settings
+from cubesat_adcs.hardware.sensors.driver import ChipError, Raw, Steps, poll, require_settings
 from cubesat_adcs.hardware.sensors.magnetometer import Magnetometer, gauss_ranges
 
 _DATA, _STATUS, _CONTROL, _SECOND_CONTROL, _PERIOD, _IDENTITY = 0x00, 0x06, 0x09, 0x0A, 0x0B, 0x0D
@@ -31,15 +31,17 @@ class Qmc5883l(Magnetometer):
         self.device.write(_PERIOD, 0x01)
         self.device.write(_CONTROL, *self._settings())
 
-    def measure(self) -> Steps[tuple[Vec3, bytes]]:
+    def measure(self) -> Steps[tuple[Vec3, Raw]]:
         device = self.device
         device.read(_DATA, 6)  # clears the ready bit
-        require_settings(device, device.read(_CONTROL), self._settings())
         yield _PERIOD_S
         yield from self._result()  # this one was under way already, perhaps with the coils on
         yield _PERIOD_S / 2
         raw, status = yield from self._result()
-        return self.field_of(struct.unpack("<3h", raw), bool(status & _OVERFLOW)), raw
+        require_settings(device, device.read(_CONTROL), self._settings())
+        return self.field_of(struct.unpack("<3h", raw), bool(status & _OVERFLOW)), {
+            self.device: raw
+        }
 
     def _result(self) -> Steps[tuple[bytes, int]]:
         status = yield from poll(self.device, self._ready_status)

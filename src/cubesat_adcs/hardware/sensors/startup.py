@@ -74,11 +74,7 @@ def check_range(driver: Magnetometer, scenario: Scenario) -> None:
 
 def check_addresses(scenario: Scenario, sensors: Iterable[str]) -> None:
     """The sensors' addresses cannot meet each other, but a PCA9685 can be strapped onto them."""
-    sun = scenario.sun_sensor
-    taken = {
-        "imu": (scenario.gyro.address,),
-        "sun_sensor": sun.addresses if sun.kind == "cells" else sun.addresses[:1],
-    }
+    taken = {"imu": (scenario.gyro.address,), "sun_sensor": scenario.sun_sensor.adc_addresses}
     for name in sensors:
         if scenario.torquers.output == "pca9685" and scenario.torquers.address in taken.get(
             name, ()

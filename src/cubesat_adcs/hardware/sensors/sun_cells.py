@@ -3,11 +3,12 @@
 from functools import partial
 
 from cubesat_adcs.errors import InputError
-from cubesat_adcs.flight.sun_sensing import KINDS, sun_vector
-from cubesat_adcs.geometry.vectors import ZERO, Vec3
+from cubesat_adcs.flight.sun_sensing import KINDS, Channels, sun_vector
+from cubesat_adcs.geometry.vectors import Vec3
 from cubesat_adcs.hardware.bus import Bus, Device
 from cubesat_adcs.hardware.sensors.driver import (
     Driver,
+    Raw,
     SaturationError,
     Steps,
     poll,
@@ -35,12 +36,11 @@ def is_ads1115(device: Device) -> bool:
 class SunCells(Driver[Vec3]):
     """`measure` gives the sun's vector in the sensor's axes, or zero in the dark."""
 
-    FROZEN_AFTER = 20
+    FROZEN_AFTER = 15  # its noise is about one count
 
     def __init__(self, bus: Bus, sensor: SunSensor) -> None:
         self._sensor = sensor
-        chips = -(-sensor.cell_count // _INPUTS)
-        self.devices = [Device(bus, address, "ADS1115") for address in sensor.addresses[:chips]]
+        self.devices = [Device(bus, address, "ADS1115") for address in sensor.adc_addresses]
         wanted_v = min(sensor.supply_v, _HEADROOM * max(sensor.calibration.full_sun_v))
         self._range_v = min(volts for volts in _RANGES_V if volts >= wanted_v)
         self.volts = [0.0] * sensor.cell_count  # of the latest measurement
@@ -59,7 +59,7 @@ class SunCells(Driver[Vec3]):
             if not device.read(_CONFIG, 2)[0] & _FINISHED:
                 yield 0.14
 
-    def measure(self) -> Steps[tuple[Vec3, bytes | None]]:
+    def measure(self) -> Steps[tuple[Vec3, Raw]]:
         sensor, words = self._sensor, [b""] * self._sensor.cell_count
         for first in range(_INPUTS):  # the two chips convert side by side
             cells = range(first, sensor.cell_count, _INPUTS)
@@ -72,10 +72,11 @@ class SunCells(Driver[Vec3]):
                 words[cell] = yield from poll(device, partial(_result, device, settings))
         counts = [int.from_bytes(word, "big", signed=True) for word in words]
         self.volts = [count * self._range_v / 0x8000 for count in counts]
-        sun = self._sun()
-        return sun, (None if sun == ZERO else b"".join(words))
+        by_chip = (b"".join(words[:_INPUTS]), b"".join(words[_INPUTS:]))
+        raw = dict(zip(self.devices, by_chip, strict=False))
+        return sun_vector(KINDS[sensor.kind], self._light()), raw
 
-    def _sun(self) -> Vec3:
+    def _light(self) -> Channels:
         sensor, light = self._sensor, [0.0] * 6
         for cell, volts in enumerate(self.volts):
             if volts >= min(sensor.clip_v, self._range_v * 0x7FFF / 0x8000):
@@ -86,7 +87,7 @@ class SunCells(Driver[Vec3]):
             dark_v, full_v = sensor.calibration.dark_v[cell], sensor.calibration.full_sun_v[cell]
             light[cell] = (volts - dark_v) / (full_v - dark_v)
         a, b, c, d, e, f = light
-        return sun_vector(KINDS[sensor.kind], (a, b, c, d, e, f))
+        return a, b, c, d, e, f
 
     def _settings(self, pin: int) -> bytes:
         high = _FIRST_INPUT_SINGLE_SHOT | pin << 4 | _RANGES_V.index(self._range_v) << 1
@@ -95,6 +96,13 @@ class SunCells(Driver[Vec3]):
 
 def _result(device: Device, settings: bytes) -> bytes | None:
     """Until the conversion has finished, the result is that of the cell before."""
+    if not _has_finished(device, settings):
+        return None
+    word = device.read(_RESULT, 2)
+    return word if any(word) or _has_finished(device, settings) else None  # a reset leaves zero
+
+
+def _has_finished(device: Device, settings: bytes) -> bool:
     high, low = device.read(_CONFIG, 2)
     require_settings(device, bytes([high & ~_FINISHED, low]), settings)
-    return device.read(_RESULT, 2) if high & _FINISHED else None
+    return bool(high & _FINISHED)

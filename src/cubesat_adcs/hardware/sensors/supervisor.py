@@ -2,8 +2,8 @@
 
 from typing import Generic
 
-from cubesat_adcs.hardware.bus import BusError
-from cubesat_adcs.hardware.sensors.driver import ChipError, Driver, SaturationError, Steps, T
+from cubesat_adcs.hardware.bus import BusError, Device
+from cubesat_adcs.hardware.sensors.driver import ChipError, Driver, Raw, SaturationError, Steps, T
 
 
 class Supervisor(Generic[T]):
@@ -13,34 +13,43 @@ class Supervisor(Generic[T]):
         self.driver = driver
         self.problem: str | None = None  # why the latest attempt gave no reading
         self.needs_restart = False
-        self.restarts = 0
-        self._raw: bytes | None = None
-        self._alike = 0
+        self._raw: Raw = {}
+        self._alike: dict[Device, int] = {}
+        self._frozen: set[Device] = set()
 
     def read(self) -> Steps[T | None]:
         if self.needs_restart:
             return None
         try:
             reading, raw = yield from self.driver.measure()
-            self._require_change(raw)
         except (BusError, ChipError, SaturationError) as error:
             # A bus error needs no restart: the next measurement tells whether the chip has reset.
             self.problem, self.needs_restart = str(error), isinstance(error, ChipError)
+            return None
+        self._watch_for_change(raw)
+        if self._frozen:
+            first = min(device.label for device in self._frozen)
+            self.problem = f"{first} is frozen: its data have stopped changing"
             return None
         self.problem = None
         return reading
 
     def restart(self) -> Steps[None]:
+        self._raw = {}  # a reset changes the data even of a chip that stays frozen
         try:
             yield from self.driver.start()
         except (BusError, ChipError) as error:
             self.problem = str(error)
         else:
             self.needs_restart = False
-            self.restarts += 1
 
-    def _require_change(self, raw: bytes | None) -> None:
-        self._alike = self._alike + 1 if raw is not None and raw == self._raw else 1
+    def _watch_for_change(self, raw: Raw) -> None:
+        for device, data in raw.items():
+            before = self._raw.get(device)
+            self._alike[device] = self._alike[device] + 1 if data == before else 1
+            if self._alike[device] >= self.driver.FROZEN_AFTER:
+                self._frozen.add(device)
+                self.needs_restart = True
+            elif before not in (None, data):
+                self._frozen.discard(device)
         self._raw = raw
-        if self._alike >= self.driver.FROZEN_AFTER:
-            raise ChipError(f"{self.driver.label} is frozen: its data have stopped changing")

@@ -1,0 +1,111 @@
+import itertools
+import re
+from contextlib import contextmanager
+
+import pytest
+from pytest import approx
+from support.sensors import reading, started
+
+from cubesat_adcs.hardware.coils.driver import CoilDriver
+from cubesat_adcs.hardware.coils.pca9685 import Pca9685
+from cubesat_adcs.hardware.coils.wiring import wiring_of
+from cubesat_adcs.hardware.doctor.coil_response import CoilProbe, Response
+from cubesat_adcs.hardware.doctor.coil_verdicts import coil_verdicts
+from cubesat_adcs.hardware.doctor.finding import Level
+from cubesat_adcs.scenario.load import load_scenario, with_values
+
+
+class Rig:
+    """The real drivers on emulated chips, with a clock that the test moves."""
+
+    def __init__(self, *settings, told=None):
+        self.bench, self._magnetometer = started("magnetometer", *settings)
+        self.scenario = with_values(self.bench.scenario, told or {})
+        self.outputs = Pca9685(self.bench.bus, wiring_of(self.scenario.torquers, "emulated"))
+        self.outputs.start()
+        self.bench.wait(0.01)
+
+    @contextmanager
+    def driving(self, dipole, scenario=None):
+        coils = CoilDriver(scenario or self.scenario, self.outputs)
+        try:
+            coils.drive(dipole)
+            self.bench.wait(0.005)
+            yield
+        finally:
+            coils.off()
+            self.bench.wait(0.005)
+
+    def findings(self):
+        bench = self.bench
+        probe = CoilProbe(
+            self.driving, lambda: reading(bench, self._magnetometer), lambda: bench.now_s
+        )
+        return list(coil_verdicts([probe.response(n, 0.2) for n in range(3)], self.scenario))
+
+    def verdicts(self):
+        return [
+            f.text.partition(":")[0] if f.level == Level.FAULT else f.level.value
+            for f in self.findings()
+        ]
+
+
+def test_the_fix_puts_each_of_the_48_wirings_right():
+    rig = Rig()
+    per_amp = rig.scenario.torquers.dipole_per_amp_m2
+    for order in itertools.permutations(range(3)):
+        for gains in itertools.product((1, -1), repeat=3):
+            rig.bench.control.miswire(order, gains)
+            fixes = [f.text for f in rig.findings() if f.level == Level.FIX]
+            assert len(fixes) == ((order, gains) != ((0, 1, 2), (1, 1, 1)))
+            settings = re.findall(r"--set '(.*?)'", "".join(fixes))
+            with rig.driving((0.05, -0.1, 0.15), load_scenario("rig", settings)):
+                dipole = [per_amp * amps for amps in rig.bench.control.outputs().current_a]
+            assert dipole == approx((0.05, -0.1, 0.15), abs=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("order", "gains", "verdicts"),
+    [
+        ((0, 1, 2), (1, -1, 1), ["ok", "reversed", "ok", "fix"]),
+        ((2, 1, 0), (1, 1, 1), ["swapped", "ok", "swapped", "fix"]),
+        ((0, 1, 2), (1, 1, 0), ["ok", "ok", "dead"]),
+        ((0, 1, 2), (0, 0, 0), ["dead"] * 3),
+        ((1, 0, 2), (0, 1, -1), ["dead", "swapped", "reversed", "fix"]),
+    ],
+)
+@pytest.mark.parametrize("rate_deg_s", [0, 60])
+def test_faults_are_named_while_the_satellite_turns(order, gains, verdicts, rate_deg_s):
+    rig = Rig(f"spacecraft.rate_deg_s=[0, 0, {rate_deg_s}]")
+    rig.bench.control.miswire(order, gains)
+    assert rig.verdicts() == verdicts
+
+
+def test_a_fix_with_a_dead_coil_is_still_a_valid_setting():
+    rig = Rig()
+    rig.bench.control.miswire((1, 0, 2), (0, 1, -1))
+    assert "[+y, +x, -z]" in rig.findings()[-1].text
+
+
+def test_an_input_on_the_wrong_channel_is_lopsided():
+    rig = Rig(told={"torquers.lines": [[0, 1], [2, 9], [4, 5]]})
+    assert rig.verdicts() == ["ok", "lopsided", "ok"]
+
+
+@pytest.mark.parametrize("coupling", [-4e-5, 8e-4, -8e-3])  # faint; off the ends; saturating
+def test_the_magnetometer_may_be_far_or_near(coupling):
+    assert Rig(f"rig.coil_field_t_per_am2={coupling}").verdicts() == ["ok"] * 3
+
+
+def test_one_wild_sample_condemns_no_coil():
+    rig = Rig("rig.coil_field_t_per_am2=-1e-4")
+    rig.bench.control.wild(0x1C)
+    assert rig.verdicts() == ["ok"] * 3
+
+
+@pytest.mark.parametrize("second", [(-1e-4, -0.9e-4, 0.0), (-1e-4, 0.0, 0.0)])
+def test_a_field_along_no_axis_of_its_own_is_not_guessed_at(second):
+    fields = [(-1e-4, 0.0, 0.0), second, (0.0, 0.0, -1e-4)]
+    responses = [Response(field, tuple(-each for each in field), 1e-6) for field in fields]
+    findings = list(coil_verdicts(responses, load_scenario("rig")))
+    assert len(findings) == 3 and findings[1].text.startswith("unclear")

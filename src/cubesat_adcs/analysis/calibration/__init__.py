@@ -1,0 +1,1 @@
+"""Calibrate a magnetometer or a gyro from a log or a bag."""

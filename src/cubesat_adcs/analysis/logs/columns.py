@@ -1,0 +1,163 @@
+"""Find a sensor's columns, and the time's, from their names."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from cubesat_adcs.analysis.logs.units import (
+    FIELD_UNITS,
+    RATE_UNITS,
+    TIME_UNITS,
+    Sensor,
+    plain,
+)
+from cubesat_adcs.errors import InputError
+
+_COUNTS = ("counts", "count", "lsb", "cnt", "adc")
+_UNITS = {*FIELD_UNITS, *RATE_UNITS, *TIME_UNITS, *_COUNTS}
+_WORD = re.compile(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])|\d+")
+# In the order of preference.
+_TIME_NAMES = (
+    r".*(?:unix|epoch|utc|datetime|timestamp|iso).*|stamp|ts",
+    r"t|time|zeit|tiempo|temps|tempo|.*(?:elapsed|uptime).*|times|(?:gps|sample|sys|run)time|",
+)
+
+
+class Name(NamedTuple):
+    stem: str  # in lower case, with no spaces, axis or unit
+    axis: str
+    unit: str  # in its plain spelling
+
+
+def parsed(name: str) -> Name:
+    """`Mag X (uT)`, `mag_x_ut`, `magX` and `x_mag` all have the stem mag and the axis x."""
+    name = unicodedata.normalize("NFKC", re.sub(r"\[([012xyz])\]", _axis_of_index, name))
+    if bracket := re.search(r"[(\[{](.*?)[)\]}]", name):
+        unit, name = plain(bracket[1]), name.replace(bracket[0], " ")
+    else:
+        cuts = (gap for gap in re.finditer(r"[\s_/.,-]+", name) if gap.start())
+        cut = next((gap for gap in cuts if plain(name[gap.end() :]) in _UNITS), None)
+        unit, name = (plain(name[cut.end() :]), name[: cut.start()]) if cut else ("", name)
+    words = [word.lower() for word in _WORD.findall(name) if word.lower() != "axis"]
+    axes = [index for index, word in enumerate(words) if word in "xyz" and len(word) == 1]
+    if axes:
+        axis = words.pop(axes[-1])
+        return Name("".join(words), axis, unit)
+    stem = "".join(words)
+    for pattern in (
+        r"(?P<a>.*)(?P<axis>[xyz])(?P<b>\d?|raw|cal)",
+        "(?P<a>)(?P<axis>[xyz])(?P<b>.+)",
+    ):
+        if match := re.fullmatch(pattern, stem):
+            return Name(match["a"] + match["b"], match["axis"], unit)
+    return Name(stem, "", unit)
+
+
+def _axis_of_index(match: re.Match[str]) -> str:
+    return " " + ("xyz"[int(match[1])] if match[1].isdigit() else match[1])
+
+
+def is_unit_row(row: Sequence[str]) -> bool:
+    units = [plain(cell) for cell in row if cell.strip()]
+    return sum(unit in _UNITS for unit in units) >= max(3, len(units) / 2)
+
+
+def axis_triples(names: Sequence[str]) -> list[tuple[str, list[int]]]:
+    """Return the stem and the x, y and z columns of each vector."""
+    groups: dict[tuple[str, int], dict[str, int]] = {}
+    for index, (stem, axis, _) in enumerate(map(parsed, names)):
+        if axis:  # a name that comes twice starts another vector
+            repeat = sum(axis in axes for key, axes in groups.items() if key[0] == stem)
+            groups.setdefault((stem, repeat), {})[axis] = index
+    return [
+        (stem, [axes[axis] for axis in "xyz"])
+        for (stem, _), axes in groups.items()
+        if len(axes) == 3
+    ]
+
+
+def named_columns(names: Sequence[str], sensor: Sensor) -> list[list[int]]:
+    """Return each vector whose name, or else whose unit, says that it is this sensor."""
+    triples = axis_triples(names)
+    return [columns for stem, columns in triples if re.fullmatch(sensor.stems, stem)] or [
+        columns for stem, columns in triples if not stem and _is_unit_of(names[columns[0]], sensor)
+    ]
+
+
+def _is_unit_of(name: str, sensor: Sensor) -> bool:
+    return parsed(name).unit in sensor.units.keys() - {"g", "mg"}  # those may be accelerations
+
+
+def bare_columns(names: Sequence[str]) -> list[int] | None:
+    """Return the columns of a table's only vector, if nothing says what it measures."""
+    triples = axis_triples(names)
+    if len(triples) == 1 and triples[0][0] in ("", "raw", "vector"):
+        return triples[0][1]
+    is_plain = len(names) == 3 and not triples and not time_columns(names)
+    return [0, 1, 2] if is_plain else None
+
+
+def time_columns(names: Sequence[str]) -> list[list[int]]:
+    """Return the best-named candidates. Each is one column, or a date's and a time's."""
+    parts = [Name(name.stem + name.axis, "", name.unit) for name in map(parsed, names)]
+    dates = [index for index, name in enumerate(parts) if name.stem in ("date", "datum", "fecha")]
+    for pattern in _TIME_NAMES:
+        found = [
+            index
+            for index, name in enumerate(parts)
+            if (name.stem and re.fullmatch(pattern, name.stem))
+            and (name.stem != "t" or name.unit in ("", *TIME_UNITS))  # T (°C) is no time
+        ]
+        if found:
+            return [[index] for index in found] if not dates else [[dates[0], i] for i in found]
+    by_unit = [[i] for i, name in enumerate(parts) if name.stem in TIME_UNITS and name.stem != "h"]
+    return [[index] for index in dates] or by_unit
+
+
+def time_unit_of(name: str) -> str:
+    stem, _, unit = parsed(name)
+    last_word = (_WORD.findall(name) or [""])[-1].lower()
+    return next((each for each in (unit, stem, last_word) if each in TIME_UNITS), "")
+
+
+def chosen_columns(text: str, names: Sequence[str], option: str, counts: range) -> list[int]:
+    """Read an option that lists columns by name or by number, or names a vector by its stem."""
+    asked = [part.strip() for part in re.split("[,;]", text)]
+    triples = [columns for stem, columns in axis_triples(names) if stem == _key(text)]
+    if len(asked) == 1 and 3 in counts:
+        if len(triples) == 1:
+            return triples[0]
+        asked = text.split()
+    if len(asked) not in counts:
+        wanted = "three columns, as X,Y,Z" if 3 in counts else "one column, or DATE,TIME"
+        raise InputError(f"{option} {text}: give {wanted}. {listed(names)}")
+    columns = [_column(each, names, option) for each in asked]
+    if len(set(columns)) < len(columns):
+        raise InputError(f"{option} {text} names a column twice")
+    return columns
+
+
+def _column(asked: str, names: Sequence[str], option: str) -> int:
+    if asked.isdecimal() and asked not in names and 1 <= int(asked) <= len(names):
+        return int(asked) - 1
+    for spelling in (str, _key, lambda name: parsed(name)[:2]):
+        found = [i for i, name in enumerate(names) if name and spelling(name) == spelling(asked)]
+        if len(found) == 1:
+            return found[0]
+    raise InputError(f"{option}: no one column is called {asked!r}. {listed(names)}")
+
+
+def _key(name: str) -> str:
+    return re.sub(r"[\W_]", "", name.lower())
+
+
+def label(names: Sequence[str], columns: Sequence[int]) -> str:
+    return ",".join(names[index] or str(index + 1) for index in columns)
+
+
+def listed(names: Sequence[str]) -> str:
+    if not any(names):
+        return f"There is no header, and the columns go by their numbers, 1 to {len(names)}"
+    shown = ", ".join(f"{index} {name[:40]}" for index, name in enumerate(names[:40], start=1))
+    return f"The columns are: {shown}"

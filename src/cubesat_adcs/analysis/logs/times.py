@@ -1,0 +1,196 @@
+"""Read a log's times, and put its rows in order."""
+
+import math
+import re
+from bisect import bisect_left
+from collections.abc import Callable, Sequence
+from datetime import UTC, datetime, timedelta
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cubesat_adcs.analysis.logs.numbers import Array, is_number, numbers_of
+from cubesat_adcs.analysis.logs.units import TIME_UNITS, plain
+from cubesat_adcs.errors import InputError
+
+Rows = NDArray[np.intp]
+
+# From 1990 to the last second that a ROS stamp holds. Smaller times count from some start.
+UNIX_RANGE_S = (631152000.0, 2.0**31 - 1)
+
+_UNIX_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+_DAY_S = 86400.0
+_LONGEST_STEP_S = 3600.0
+_LONGEST_UNSTATED_STEP_S = 2.0
+_CLOCK = re.compile(r"(\d{1,2}):(\d\d):(\d\d(?:[.,]\d+)?)\s*([AP]M)?", re.IGNORECASE)
+_LOOSE_DATE = re.compile(r"(\d{1,4})([-/.])(\d{1,2})\2(\d{1,4})(?:T00:00:00(?= ))?[T_, ]+(.+)")
+
+
+class Times(NamedTuple):
+    seconds: Array  # NaN where a row has none
+    is_unix: bool
+    how: str  # for the user
+
+
+def time_reader(
+    sample: Sequence[str], mark: str, pattern: str | None
+) -> tuple[Callable[[Sequence[str]], Array], str]:
+    """Return a function from cells to numbers, and their kind: `numbers`, `dates` or `clock`."""
+    cells = [cell.strip() for cell in sample if cell.strip()] or [""]
+    if pattern:
+        read = _each(lambda cell: _unix_s(datetime.strptime(cell, pattern)))
+        kind = "dates" if re.search("%[YyGcxs]", pattern) else "clock"
+    elif sum(map(is_number, cells)) > len(cells) / 2:
+        return (lambda block: numbers_of(block, mark)), "numbers"
+    elif sum(bool(_CLOCK.fullmatch(cell)) for cell in cells) > len(cells) / 2:
+        read, kind = _each(_clock_s), "clock"
+    else:
+        day_first = _is_day_first(cells)
+        read, kind = _each(lambda cell: _date_s(cell, day_first)), "dates"
+    if np.isnan(read(cells)).mean() > 0.5:
+        example = cells[len(cells) // 2][:60]
+        if pattern:
+            raise InputError(f"--time-format {pattern} does not fit the time {example!r}")
+        raise InputError(
+            f"the time {example!r} is neither a number nor ISO 8601. "
+            "--time-format describes it, as in --time-format '%d %b %Y %H:%M:%S'"
+        )
+    return read, kind
+
+
+def _each(read: Callable[[str], float]) -> Callable[[Sequence[str]], Array]:
+    def or_nan(cell: str) -> float:
+        try:
+            return read(cell.strip())
+        except (ValueError, OverflowError, re.error):
+            return math.nan
+
+    return lambda cells: np.fromiter(map(or_nan, cells), np.float64, len(cells))
+
+
+def _unix_s(moment: datetime) -> float:
+    aware = moment if moment.tzinfo else moment.replace(tzinfo=UTC)
+    return (aware - _UNIX_EPOCH) / timedelta(seconds=1)
+
+
+def _clock_s(cell: str) -> float:
+    if not (match := _CLOCK.fullmatch(cell)):
+        raise ValueError(cell)
+    hours = int(match[1]) % 12 + 12 * (match[4].upper() == "PM") if match[4] else int(match[1])
+    return hours * 3600 + int(match[2]) * 60 + float(match[3].replace(",", "."))
+
+
+def _date_s(cell: str, day_first: bool = True) -> float:
+    try:
+        if len(cell) > len("2025-03-20"):  # a date alone is a time that was cut off
+            return _unix_s(datetime.fromisoformat(cell))
+    except ValueError:
+        pass
+    if not (match := _LOOSE_DATE.fullmatch(cell.upper())):
+        raise ValueError(cell)
+    first, _, second, third, clock = match.groups()
+    if len(first) == 4:
+        first, third = third, first
+    elif not day_first:
+        first, second = second, first
+    day = f"{third}-{second:0>2}-{first:0>2}"
+    clock = clock.removesuffix("UTC").removesuffix("GMT").strip()
+    if _CLOCK.fullmatch(clock):
+        return _unix_s(datetime.fromisoformat(day)) + _clock_s(clock)
+    return _unix_s(datetime.fromisoformat(f"{day}T{clock.replace(' ', '')}"))
+
+
+def _is_day_first(cells: Sequence[str]) -> bool:
+    dates = [m for cell in cells if (m := _LOOSE_DATE.fullmatch(cell)) and len(m[1]) < 4]
+    if not dates or dates[0][2] == "." or any(int(date[1]) > 12 for date in dates):
+        return True
+    if any(int(date[3]) > 12 for date in dates):
+        return False
+    mark, seconds = dates[0][2], "%S.%f" if "." in dates[0][5] else "%S"
+    raise InputError(
+        f"{dates[0][0]!r} could have its day or its month first. --time-format says which, "
+        f"as in --time-format '%d{mark}%m{mark}%Y %H:%M:{seconds}'"
+    )
+
+
+def start_unix_s(text: str) -> float:
+    """Read the option --start."""
+    try:
+        start_s = float(text) if is_number(text) else _unix_s(datetime.fromisoformat(text.strip()))
+    except (ValueError, OverflowError):
+        start_s = math.nan
+    if not UNIX_RANGE_S[0] <= start_s <= UNIX_RANGE_S[1]:
+        raise InputError(f"--start {text}: give a time from 1990 to 2037, as 2025-03-20T12:00:00Z")
+    return start_s
+
+
+def in_seconds(values: Array, kind: str, unit: str) -> Times:
+    """Give the numbers of a time column their unit: the stated one, or the only one that fits."""
+    known = values[~np.isnan(values)]
+    if not len(known):
+        raise InputError("no row has a time that can be read")
+    if kind == "clock":
+        values = values.copy()
+        values[~np.isnan(values)] = np.unwrap(known, period=_DAY_S)  # past midnight
+        return Times(values, False, "times of day")
+    middle, steps = float(np.median(known)), np.abs(np.diff(known))
+    step = float(np.median(steps[steps > 0])) if steps.any() else 0.0
+    if kind == "dates":
+        unit, how = "s", "dates, in UTC unless they say"
+    elif unit:
+        if plain(unit) not in TIME_UNITS:
+            raise InputError(f"--time-unit {unit}: give s, ms, us, ns, min or h")
+        how = f"in {unit}"
+    else:
+        unit = _evident_unit(middle, step)
+        how = f"taken to be in {unit}; --time-unit says otherwise"
+    scale = TIME_UNITS[plain(unit)]
+    seconds, (low, high) = values * scale, UNIX_RANGE_S
+    if middle * scale > high:
+        raise InputError(f"the times ({how}) are past 2037, which a ROS stamp cannot hold")
+    if middle * scale < low:
+        return Times(np.where(np.abs(seconds) < low, seconds, np.nan), False, how)
+    seconds = np.where((seconds >= low) & (seconds <= high), seconds, np.nan)
+    return Times(seconds, True, how if kind == "dates" else f"Unix time in {unit}")
+
+
+def _evident_unit(middle: float, step: float) -> str:
+    for unit in ("s", "ms", "us", "ns"):
+        scale = TIME_UNITS[unit]
+        if UNIX_RANGE_S[0] <= middle * scale <= UNIX_RANGE_S[1] and step * scale < _LONGEST_STEP_S:
+            return unit
+    if not 5e-4 < (step or 1) <= _LONGEST_UNSTATED_STEP_S:
+        raise InputError(
+            f"the time goes up by {step:g} a row, and nothing says in what unit. "
+            "--time-unit s, ms, us or ns settles it"
+        )
+    return "s"
+
+
+def rising_rows(times: NDArray[np.int64]) -> tuple[Rows, int, int]:
+    """Return the most rows whose times rise, and how many repeat a time or are out of order.
+
+    Keeping the most means that one wild time costs one row, and not all those after it.
+    """
+    if len(times) < 2 or (np.diff(times) > 0).all():
+        return np.arange(len(times)), 0, 0
+    rows = np.flatnonzero(np.diff(times, prepend=times[0] - 1))
+    fresh = len(rows)
+    if (np.diff(times[rows]) < 0).any():
+        rows = rows[_longest_rise(times[rows].tolist())]
+    return rows, len(times) - fresh, fresh - len(rows)
+
+
+def _longest_rise(values: list[int]) -> Rows:
+    ends: list[int] = []  # the lowest value that ends a rise of each length
+    places = np.empty(len(values), np.intp)
+    for index, value in enumerate(values):
+        places[index] = place = bisect_left(ends, value)
+        ends[place : place + 1] = [value]
+    kept, wanted = [], len(ends) - 1
+    for index, place in zip(range(len(values) - 1, -1, -1), places[::-1].tolist(), strict=True):
+        if place == wanted:
+            kept.append(index)
+            wanted -= 1
+    return np.array(kept[::-1], np.intp)

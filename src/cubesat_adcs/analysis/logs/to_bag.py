@@ -1,0 +1,138 @@
+"""Turn a sensor log into a bag of the graph's raw topics."""
+
+import shutil
+from collections.abc import Iterator, Sequence
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from cubesat_adcs.analysis.bags import names
+from cubesat_adcs.analysis.bags.series import Array, Stamps, encoded_vectors
+from cubesat_adcs.analysis.bags.writer import BagWriter, Topic
+from cubesat_adcs.analysis.logs.sensor_log import SensorLog
+from cubesat_adcs.analysis.logs.times import UNIX_RANGE_S, rising_rows
+from cubesat_adcs.analysis.logs.units import GYRO, MAGNETOMETER, SUN
+from cubesat_adcs.errors import InputError, RunError
+from cubesat_adcs.scenario.load import load_scenario, with_values
+from cubesat_adcs.scenario.schema import Scenario
+
+REPEATED, OUT_OF_ORDER = "with a repeated time", "with a time that jumps back or ahead"
+
+# In the order that a sample is published: the field is last, as it is what the filter waits for.
+_TOPICS = {
+    GYRO.name: (Topic(f"/{names.RAW_IMU}", names.IMU), "imu_link"),
+    SUN.name: (Topic(f"/{names.RAW_SUN}", names.VECTOR), "sun_link"),
+    MAGNETOMETER.name: (Topic(f"/{names.RAW_FIELD}", names.MAGNETIC_FIELD), "mag_link"),
+}
+_ROWS_PER_SAVE = 20_000
+_GAP_STEPS = 3.5
+
+
+class Stamped(NamedTuple):
+    stamps_ns: Stamps
+    vectors: dict[str, Array]  # in SI, by the sensor's name
+
+
+def stamped(log: SensorLog, epoch: datetime) -> Stamped:
+    """Put the rows in order, and count the misfits. Times with no date start at `epoch`."""
+    assert log.times is not None
+    vectors = {name: readings.in_si() for name, readings in log.readings.items()}
+    # A float holds Unix time to a quarter of a microsecond.
+    stamps = np.round(log.times.seconds * 1e6).astype(np.int64) * 1000
+    order = np.arange(len(stamps))
+    if (np.diff(stamps) < 0).sum() > (np.diff(stamps) > 0).sum():
+        order = order[::-1]
+        log.remarks.append("the newest row came first, so the rows were turned round")
+    _merge_rows_of_one_time(stamps[order], [vectors[name] for name in vectors], order)
+    rising, log.dropped[REPEATED], log.dropped[OUT_OF_ORDER] = rising_rows(stamps[order])
+    rows = order[rising]
+    stamps = stamps[rows]
+    if len(stamps) < 2:
+        raise InputError("the log has fewer than two rows with times that differ")
+    if log.dropped[REPEATED] > len(rows) / 4:
+        log.remarks.append("the times are too coarse for the rows; --rate-hz spaces them evenly")
+    if not log.times.is_unix:
+        stamps += round(epoch.timestamp() * 1e6) * 1000 - stamps[0]
+        log.remarks.append(
+            f"the times have no date, so they start at {epoch:%F %T}; --start sets it"
+        )
+    if not 0 <= stamps[0] <= stamps[-1] <= UNIX_RANGE_S[1] * 1e9:
+        raise InputError("the times run outside 1970 to 2037, which a ROS stamp cannot hold")
+    return Stamped(stamps, {name: vector[rows] for name, vector in vectors.items()})
+
+
+def _merge_rows_of_one_time(stamps: Stamps, vectors: Sequence[Array], order: Stamps) -> None:
+    """Some loggers give each sensor a row of its own. The first row of a time takes them all."""
+    if not (repeats := np.flatnonzero(np.diff(stamps) == 0)).size:
+        return
+    for vector in vectors:
+        for _ in vectors[1:]:
+            lacking = repeats[np.isnan(vector[order[repeats], 0])]
+            vector[order[lacking]] = vector[order[lacking + 1]]
+
+
+def scenario_for(stamps_ns: Stamps, base: Scenario, settings: Sequence[str]) -> Scenario:
+    """Return a scenario that starts, lasts and ticks as some readings do, then with settings."""
+    step_s = float(np.clip(np.median(np.diff(stamps_ns)) * 1e-9, 1e-3, 60.0))
+    step_s = float(f"{step_s:.3g}")
+    values = {
+        "duration_s": max(step_s, int(stamps_ns[-1] - stamps_ns[0]) * 1e-9),
+        "step_s": step_s,
+        "log_period_s": step_s * max(1, round(base.log_period_s / step_s)),
+    }
+    if stamps_ns[0] * 1e-9 < UNIX_RANGE_S[0]:  # from the start of a simulation, or of a computer
+        return load_scenario(with_values(base, values), settings)
+    epoch = datetime.fromtimestamp(int(stamps_ns[0]) // 1000 / 1e6, UTC)
+    return load_scenario(with_values(base, values | {"orbit.epoch": epoch}), settings)
+
+
+def field_stamps(rows: Stamped) -> Stamps:
+    """Return the stamps of the samples: those of the field, if there are any."""
+    field = rows.vectors.get(MAGNETOMETER.name)
+    stamps = rows.stamps_ns if field is None else rows.stamps_ns[~np.isnan(field[:, 0])]
+    return stamps if len(stamps) > 1 else rows.stamps_ns
+
+
+def gaps_s(stamps_ns: Stamps) -> Array:
+    steps = np.diff(stamps_ns) * 1e-9
+    return np.asarray(steps[steps > _GAP_STEPS * np.median(steps)])
+
+
+def write_bag(
+    folder: Path, rows: Stamped, scenario: Scenario, source: Path, log: SensorLog
+) -> None:
+    """Write all of the bag, or leave nothing of it."""
+    dropped = {why: count for why, count in log.dropped.items() if count}
+    notes = {"mode": "import", "source": source.name, "rows": log.rows, "dropped": dropped}
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot create {folder}: {error.strerror or error}") from None
+    try:
+        bag = BagWriter(folder, scenario, notes)
+        for start in range(0, len(rows.stamps_ns), _ROWS_PER_SAVE):
+            for topic, stamp_ns, data in _messages(rows, slice(start, start + _ROWS_PER_SAVE)):
+                bag.write(topic, stamp_ns, data)
+            bag.save()
+        bag.close()
+    except BaseException as error:
+        shutil.rmtree(folder, ignore_errors=True)
+        if isinstance(error, OSError):
+            raise RunError(f"cannot write {folder}: {error.strerror or error}") from None
+        raise
+
+
+def _messages(rows: Stamped, block: slice) -> Iterator[tuple[Topic, int, bytes]]:
+    stamps, streams = rows.stamps_ns[block], []
+    for name, (topic, frame_id) in _TOPICS.items():
+        if name in rows.vectors:
+            vectors = rows.vectors[name][block]
+            encoded = encoded_vectors(topic.kind, frame_id, stamps, vectors)
+            streams.append((topic, encoded, (~np.isnan(vectors[:, 0])).tolist()))
+    for row, stamp_ns in enumerate(stamps.tolist()):
+        for topic, encoded, present in streams:
+            data = next(encoded)
+            if present[row]:
+                yield topic, stamp_ns, data

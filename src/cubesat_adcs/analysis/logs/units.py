@@ -1,0 +1,102 @@
+"""The units of sensor readings and of time, as they are typed in options and headers."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from cubesat_adcs.errors import InputError
+
+Units = Mapping[str, float]  # the SI value of each, by its `plain` spelling
+
+
+def _units(*spellings: tuple[str, float]) -> Units:
+    return {name: value for names, value in spellings for name in names.split()}
+
+
+FIELD_UNITS = _units(
+    ("t tesla", 1.0),
+    ("mt millitesla", 1e-3),
+    ("ut microtesla utesla microt", 1e-6),
+    ("nt nanotesla", 1e-9),
+    ("g ga gs gauss", 1e-4),
+    ("mg mga mgs mgauss milligauss", 1e-7),
+)
+RATE_UNITS = _units(
+    ("rads radsec radians radianss radianssec radianssecond radps", 1.0),
+    ("mrads", 1e-3),
+    ("degs degsec degrees degreess degreessec degreessecond dps degps", math.pi / 180),
+    ("mdps mdegs", math.pi / 180e3),
+    ("degh deghr", math.pi / 180 / 3600),
+    ("rpm", math.pi / 30),
+)
+TIME_UNITS = _units(
+    ("s sec secs second seconds", 1.0),
+    ("ms msec millis milliseconds", 1e-3),
+    ("us usec micros microseconds", 1e-6),
+    ("ns nsec nanos nanoseconds", 1e-9),
+    ("min minutes", 60.0),
+    ("h hours", 3600.0),
+)
+
+_NUMBER = r"(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?"
+_SCALED = re.compile(
+    rf"(?:({_NUMBER})(?:\s*/\s*({_NUMBER}))?)?\s*\*?(.*)", re.IGNORECASE | re.DOTALL
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Sensor:
+    name: str
+    units: Units
+    si_unit: str
+    examples: str
+    stems: str  # a pattern for the name of its columns, less the axis and the unit
+    likely: tuple[float, float] = (0.0, math.inf)  # the size of a raw reading, in SI
+
+
+MAGNETOMETER = Sensor(
+    "magnetometer",
+    FIELD_UNITS,
+    "T",
+    "uT, mG, G, nT, or the tesla of one count, such as 1.5e-7",
+    r"(?:raw|cal|imu)?[mb](?:raw|cal)?\d?|.*(?:mag|compass|mgm|mtm|mgn|5883).*|b?field",
+    (5e-6, 5e-3),
+)
+GYRO = Sensor(
+    "gyro",
+    RATE_UNITS,
+    "rad/s",
+    "deg/s, rad/s, or the worth of one count, such as '1/131 deg/s'",
+    r"(?:raw|cal|imu)?(?:[gw]|gy)(?:raw|cal)?\d?|.*(?:gyr|omega|rate|ang(?:ular)?(?:vel|speed)).*",
+    (0.0, 12.0),
+)
+SUN = Sensor("sun sensor", {}, "", "", r".*sun.*")
+
+
+def plain(text: str) -> str:
+    """Spell a unit one way: `µT` as ut, and `°/s`, `deg per s` and `deg s^-1` as degs."""
+    text = unicodedata.normalize("NFKC", text.replace("º", "°")).lower()
+    text = text.replace("âμ", "u").replace("μ", "u").replace("°", "deg")  # µ read in a code page
+    return re.sub(r"per|[-−]1$|[^a-z0-9]", "", text)
+
+
+def unit_scale(text: str, sensor: Sensor, option: str) -> float:
+    """Return the SI value of one of the log's units: `uT`, `1.5e-7`, `0.15 uT`, `1/131 deg/s`."""
+    match = _SCALED.fullmatch(text.strip().replace(",", "."))
+    assert match
+    top, bottom, name = match.groups()
+    name = re.sub(r"(?:lsb|counts?|digit)$", "", plain(name))
+    if name in sensor.units or (top and not name):
+        worth = float(top or 1) * sensor.units.get(name, 1.0)
+        if float(bottom or 1) and 0 < (scale := worth / float(bottom or 1)) < math.inf:
+            return scale
+    raise InputError(f"{option} {text}: that is no unit of a {sensor.name}. Give {sensor.examples}")
+
+
+def size_doubt(size: float, sensor: Sensor) -> str:
+    """Say so if readings of this typical size, in SI, suggest a wrong unit."""
+    if sensor.likely[0] <= size <= sensor.likely[1]:
+        return ""
+    return f"the {sensor.name} reads about {size:.3g} {sensor.si_unit}, which is unlikely"

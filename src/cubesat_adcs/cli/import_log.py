@@ -1,0 +1,105 @@
+"""`adcs import`."""
+
+import logging
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from cubesat_adcs.cli.log_options import (
+    DecimalOption,
+    RateOption,
+    SheetOption,
+    StartOption,
+    TimeColumnOption,
+    TimeFormatOption,
+    TimeUnitOption,
+)
+from cubesat_adcs.cli.options import SetOption
+from cubesat_adcs.errors import InputError
+
+app = typer.Typer()
+
+
+def _columns_option(sensor: str) -> Any:
+    return typer.Option(metavar="X,Y,Z", help=f"The {sensor}'s columns, by name or number.")
+
+
+@app.command()
+def import_log(
+    path: Annotated[Path, typer.Argument(metavar="LOG", help="A CSV, TSV or xlsx file.")],
+    out: Annotated[Path, typer.Option(metavar="BAG", help="A new folder for the bag.")],
+    mag_columns: Annotated[str | None, _columns_option("magnetometer")] = None,
+    mag_unit: Annotated[
+        str | None, typer.Option(metavar="UNIT", help="uT, mG, G, nT, T, or tesla per count.")
+    ] = None,
+    gyro_columns: Annotated[str | None, _columns_option("gyro")] = None,
+    gyro_unit: Annotated[
+        str | None,
+        typer.Option(metavar="UNIT", help="deg/s, rad/s, or one count, as '1/131 deg/s'."),
+    ] = None,
+    sun_columns: Annotated[str | None, _columns_option("sun vector")] = None,
+    scenario: Annotated[
+        str, typer.Option(metavar="FILE", help="The satellite that made the log, for replays.")
+    ] = "reference",
+    tle: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Its orbit: one element set, or many.")
+    ] = None,
+    settings: SetOption = None,
+    sheet: SheetOption = None,
+    decimal: DecimalOption = None,
+    time_column: TimeColumnOption = None,
+    time_unit: TimeUnitOption = None,
+    time_format: TimeFormatOption = None,
+    rate_hz: RateOption = None,
+    start: StartOption = None,
+) -> None:
+    """Turn a table of sensor readings into a bag, to replay, report or view."""
+    import numpy as np
+
+    from cubesat_adcs.analysis.bags.reader import is_bag
+    from cubesat_adcs.analysis.calibration.model_field import read_history
+    from cubesat_adcs.analysis.logs import to_bag
+    from cubesat_adcs.analysis.logs.sensor_log import Timing, Wanted, read_log
+    from cubesat_adcs.analysis.logs.units import GYRO, MAGNETOMETER, SUN, size_doubt
+    from cubesat_adcs.analysis.result_text import span_text
+    from cubesat_adcs.analysis.run_folder import require_unused
+    from cubesat_adcs.environment.tle import nearest_element_set
+    from cubesat_adcs.scenario.load import load_scenario
+
+    require_unused(out)
+    if is_bag(path):
+        raise InputError(f"{path} is a bag already: `adcs replay` and `adcs report` take it")
+    base, history = load_scenario(scenario, warn=False), read_history(tle) if tle else None
+    wanted = [
+        Wanted(MAGNETOMETER, mag_columns, mag_unit, "--mag-", required=False),
+        Wanted(GYRO, gyro_columns, gyro_unit, "--gyro-", required=False),
+        Wanted(SUN, sun_columns, None, "--sun-", required=False),
+    ]
+    timing = Timing(time_column, time_unit, time_format, rate_hz, start)
+    log = read_log(path, wanted, timing, sheet, decimal)
+    rows = to_bag.stamped(log, base.orbit.epoch)
+    changes = list(settings or ())
+    if history:
+        if not (log.times and log.times.is_unix):
+            raise InputError("--tle needs to know when the log was taken: give --start")
+        nearest = nearest_element_set(history, float(np.median(rows.stamps_ns)) * 1e-9)
+        changes.insert(0, f'orbit.tle=["{nearest.line1}", "{nearest.line2}"]')
+    to_bag.write_bag(
+        out, rows, to_bag.scenario_for(to_bag.field_stamps(rows), base, changes), path, log
+    )
+
+    print(*log.remarks, sep="\n")
+    for each in wanted:
+        if (vectors := rows.vectors.get(each.sensor.name)) is None:
+            print(f"{each.sensor.name}: no columns are named like one; {each.prefix}columns does")
+            continue
+        if lacking := int(np.isnan(vectors[:, 0]).sum()):
+            print(f"{each.sensor.name}: no reading in {lacking:,} of the rows that were kept")
+        size = float(np.nanmedian(np.linalg.norm(vectors, axis=1))) if lacking < len(vectors) else 0
+        if doubt := size_doubt(size, each.sensor):
+            logging.getLogger(__name__).warning(f"{doubt}: check {each.prefix}unit")
+    print(log.account())
+    gaps = to_bag.gaps_s(rows.stamps_ns)
+    in_gaps = f", with {len(gaps)} gaps of up to {span_text(gaps.max())}" if len(gaps) else ""
+    print(f"Bag: {out} ({span_text((rows.stamps_ns[-1] - rows.stamps_ns[0]) * 1e-9)}{in_gaps})")

@@ -17,7 +17,7 @@ def troubles(spec, *settings, pulse_coils=False):
 
 @pytest.fixture(scope="module")
 def rig():
-    with emulator(load_scenario("rig")) as both:
+    with emulator(load_scenario("rig", ["sun_sensor.calibration.full_sun_v=1"])) as both:
         yield both
 
 
@@ -56,11 +56,11 @@ def test_a_field_and_a_lamp_unlike_the_scenarios_and_an_unsafe_circuit(rig):
     found = troubles(
         spec,
         *("rig.helmholtz_current_a=2.9", "torquers.series_resistance_ohm=0"),
-        "sun_sensor={supply_v: 5.5, calibration: {dark_v: 0, full_sun_v: 5}}",
-        "sun_sensor.kind=slits",
+        "sun_sensor={supply_v: 5.5, calibration: {full_sun_v: 5}}",
         pulse_coils=True,
     )
     assert "Helmholtz" in found[Level.WARNING, "magnetometer"]
+    assert "see no sun" in found[Level.WARNING, "sun sensor"]
     assert "stuck at full duty" in found[Level.FAULT, "coils"]
     assert len(control.writes()) == writes
 

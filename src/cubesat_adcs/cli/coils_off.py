@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from cubesat_adcs.cli.options import SetOption
+from cubesat_adcs.cli.options import BusOption, SetOption
 
 app = typer.Typer()
 
@@ -15,7 +15,7 @@ def coils_off(
         str, typer.Argument(metavar="[SCENARIO]", help="The scenario that has the wiring.")
     ] = "rig",
     settings: SetOption = None,
-    bus: Annotated[str, typer.Option(metavar="N|emulated", help="The I2C bus.")] = "1",
+    bus: BusOption = "1",
 ) -> None:
     """Switch the coils off, and stop any run that holds them."""
     from cubesat_adcs.hardware.coils.switch_off import switch_off

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from cubesat_adcs.cli.options import SetOption
+from cubesat_adcs.cli.options import BusOption, SetOption
 
 app = typer.Typer()
 
@@ -18,7 +18,7 @@ def doctor(
         str, typer.Argument(metavar="[SCENARIO]", help="The scenario that describes the hardware.")
     ] = "rig",
     settings: SetOption = None,
-    bus: Annotated[str, typer.Option(metavar="N|emulated", help="The I2C bus.")] = "1",
+    bus: BusOption = "1",
     no_coils: Annotated[bool, typer.Option("--no-coils", help="Do not pulse the coils.")] = False,
 ) -> None:
     """Name the chips on the bus, read each sensor, and pulse each coil to check its wiring."""

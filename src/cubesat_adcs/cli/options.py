@@ -25,3 +25,4 @@ OutOption = Annotated[
 ]
 NoReportOption = Annotated[bool, typer.Option("--no-report", help="Do not write report.html.")]
 XlsxOption = Annotated[bool, typer.Option("--xlsx", help="Also write the states as a workbook.")]
+BusOption = Annotated[str, typer.Option(metavar="N|emulated", help="The I2C bus.")]

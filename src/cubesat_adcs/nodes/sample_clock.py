@@ -49,7 +49,8 @@ class SampleClock:
         if time.monotonic() - self._heard_at < self._silent_s:
             pass
         elif node.setup.real_time or node.count_publishers(self._subscription.topic_name):
-            node.health.set("ticks", WARN, f"waiting for the torquer's word on {topics.QUIET}")
+            level = WARN if self._stamp_ns >= 0 or not node.setup.out else OK  # OK: still starting
+            node.health.set("ticks", level, f"waiting for the torquer's word on {topics.QUIET}")
         else:
             now_ns = time.time_ns()
             stamp_ns = now_ns - now_ns % self._step_ns

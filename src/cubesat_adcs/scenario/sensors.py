@@ -176,7 +176,7 @@ class SunSensor(MountedSensor):
         "cells", description="A cosine cell on each face, or two slit sensors that look along +z."
     )
     addresses: Annotated[tuple[_Address, ...], BeforeValidator(_as_list)] = Field(
-        (0x48, 0x49), description="Of the ADS1115 for ±x and ±y, then of that for ±z (cells only)."
+        (0x48, 0x49), description="Of the ADS1115s: 0x48 to 0x4B. Slits use the first alone."
     )
     supply_v: Number = Field(
         3.3,
@@ -215,6 +215,11 @@ class SunSensor(MountedSensor):
     @property
     def adc_addresses(self) -> tuple[int, ...]:
         return self.addresses if self.kind == "cells" else self.addresses[:1]
+
+    @property
+    def adc_cells(self) -> tuple[tuple[int, ...], ...]:
+        """The cell on each input of each ADS1115. An even split is the quickest to read."""
+        return ((0, 2, 4), (1, 3, 5)) if self.kind == "cells" else ((0, 1, 2, 3),)
 
 
 class Filter(Section):

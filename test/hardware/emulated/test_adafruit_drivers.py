@@ -102,18 +102,18 @@ def test_ads1115():
     )
     first = ads1x15.ADS1115(i2c, data_rate=860)
     second = ads1x15.ADS1115(i2c, address=0x49, gain=2)
-    inputs = [(first, 0), (first, 1), (first, 2), (first, 3), (second, 0), (second, 1)]
+    inputs = [(chip, pin) for pin in range(3) for chip in (first, second)]
     volts = [ads1x15.AnalogIn(chip, pin).voltage for chip, pin in inputs]
     assert volts == approx([0.5, 0.1, 0.1, 0.7, 1.3, 0.1], abs=1e-3)
 
 
 def test_ads1115_between_two_inputs():
-    i2c = CircuitPythonBus("rig.lamp_direction=[-1, 0, 0]", "sun_sensor.noise=0")
+    i2c = CircuitPythonBus("rig.lamp_direction=[0, 1, 0]", "sun_sensor.noise=0")
     assert ads1x15.AnalogIn(ads1x15.ADS1115(i2c), 0, 1).voltage == approx(-2.0, abs=1e-3)
 
 
 def test_ads1115_driver_does_not_switch_inputs_in_continuous_mode():
-    i2c = CircuitPythonBus("rig.lamp_direction=[-1, 0, 0]", "sun_sensor.noise=0")
+    i2c = CircuitPythonBus("rig.lamp_direction=[0, 1, 0]", "sun_sensor.noise=0")
     chip = ads1x15.ADS1115(i2c, mode=ads1x15.ads1x15.Mode.CONTINUOUS)
     # AIN2 is at 0 V. This is AIN0 − AIN1, the choice of power-on.
     assert ads1x15.AnalogIn(chip, 2).voltage == approx(-2.0, abs=1e-3)

@@ -33,6 +33,7 @@ _MAGNETOMETERS = {
     "mlx90393": Mlx90393,
 }
 _GENERAL_CALL, _GENERAL_RESET = 0x00, b"\x06"
+_LIGHT_SLACK_S = 0.008  # a step of the physics for each cell would hold up the whole sample
 _HISTORY_ROWS = 50_000
 _PAGE_ROWS = 400  # which fit in one packet
 
@@ -86,8 +87,9 @@ class Board:
         self._behind_gyro: set[int] = set()
         self.chips: dict[int, Chip] = {scenario.gyro.address: self._gyro}
         self._do_fit(scenario.magnetometer.bus_address, scenario.magnetometer.chip)
-        for index, address in enumerate(scenario.sun_sensor.adc_addresses):
-            self.chips[address] = Ads1115(stage, partial(self._cell_volts, 4 * index))
+        sun = scenario.sun_sensor
+        for address, cells in zip(sun.adc_addresses, sun.adc_cells, strict=True):
+            self.chips[address] = Ads1115(stage, partial(self._cell_volts, cells))
         if scenario.torquers.output == "pca9685":
             self.chips[scenario.torquers.address] = self._pca
         self._wiring.update()
@@ -120,11 +122,11 @@ class Board:
         self._header.disown(client, self._stage.now_s)
         self._follow_outputs(written=False)
 
-    def _cell_volts(self, first: int) -> list[float]:
-        sensor, light = self._scenario.sun_sensor, self._stage.physics().light()
+    def _cell_volts(self, wired: Sequence[int]) -> list[float]:
+        sensor, light = self._scenario.sun_sensor, self._stage.physics(_LIGHT_SLACK_S).light()
         cells = zip(sensor.calibration.dark_v, sensor.calibration.full_sun_v, light, strict=False)
         volts = [min(sensor.supply_v, dark + (full - dark) * lit) for dark, full, lit in cells]
-        return [*volts, 0.0, 0.0][first : first + 4]
+        return [*(volts[cell] for cell in wired), 0.0]
 
     def _follow_outputs(self, written: bool) -> None:
         wiring = self._wiring

@@ -50,9 +50,9 @@ class Stage:
             if end_s - self._stepped_s >= _LONGEST_STEP_S / 2:
                 self.physics()
 
-    def physics(self) -> Physics:
-        """Return the physics, brought up to the present."""
-        if (span_s := self.now_s - self._stepped_s) > 0:
+    def physics(self, slack_s: float = 0.0) -> Physics:
+        """Return the physics, brought to within `slack_s` of the present."""
+        if (span_s := self.now_s - self._stepped_s) > slack_s:
             if not self.held:
                 mean_a = scale(sub(self.charge_a_s, self._stepped_charge), 1 / span_s)
                 self._physics.advance(mean_a, span_s)

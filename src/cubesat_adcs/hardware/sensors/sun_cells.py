@@ -19,7 +19,6 @@ from cubesat_adcs.scenario.sensors import SunSensor
 CELL_NAMES = ("+x", "-x", "+y", "-y", "+z", "-z")
 
 _RESULT, _CONFIG, _LOW_THRESHOLD, _HIGH_THRESHOLD = 0, 1, 2, 3
-_INPUTS = 4
 _START = _FINISHED = 0x80
 _FIRST_INPUT_SINGLE_SHOT = 0x41
 _FASTEST_NO_COMPARATOR = 0xE3
@@ -60,20 +59,16 @@ class SunCells(Driver[Vec3]):
                 yield 0.14
 
     def measure(self) -> Steps[tuple[Vec3, Raw]]:
-        sensor, words = self._sensor, [b""] * self._sensor.cell_count
-        for first in range(_INPUTS):  # the two chips convert side by side
-            cells = range(first, sensor.cell_count, _INPUTS)
-            high, low = settings = self._settings(first)
-            for cell in cells:
-                self.devices[cell // _INPUTS].write(_CONFIG, high | _START, low)
+        sensor, raw = self._sensor, dict.fromkeys(self.devices, b"")
+        for pin, cells in enumerate(zip(*sensor.adc_cells, strict=True)):
+            high, low = settings = self._settings(pin)
+            for device in self.devices:  # the two chips convert side by side
+                device.write(_CONFIG, high | _START, low)
             yield _CONVERSION_S
-            for cell in cells:
-                device = self.devices[cell // _INPUTS]
-                words[cell] = yield from poll(device, partial(_result, device, settings))
-        counts = [int.from_bytes(word, "big", signed=True) for word in words]
-        self.volts = [count * self._range_v / 0x8000 for count in counts]
-        by_chip = (b"".join(words[:_INPUTS]), b"".join(words[_INPUTS:]))
-        raw = dict(zip(self.devices, by_chip, strict=False))
+            for device, cell in zip(self.devices, cells, strict=True):
+                word = yield from poll(device, partial(_result, device, settings))
+                self.volts[cell] = int.from_bytes(word, "big", signed=True) * self._range_v / 0x8000
+                raw[device] += word
         return sun_vector(KINDS[sensor.kind], self._light()), raw
 
     def _light(self) -> Channels:

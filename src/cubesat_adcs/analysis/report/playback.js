@@ -104,7 +104,7 @@
   const ARROW_COLOURS = { field: "#56b4e9", sun: "#ffd166", rate: "#ffffff", dipole: "#f08fc0", nadir: "#8fd6a8" };
   const FAINT = "#7f93a8";
   const EYE_DISTANCE = 9;
-  const camera = { azimuth: 0.6, elevation: 0.4 };
+  const camera = { azimuth: -0.8, elevation: 0.4 };
   let view; // the camera's axes, and the canvas's size
 
   function aimCamera() {

@@ -1,11 +1,12 @@
 """Run nodes in this process: one for an executable, or a whole graph for `adcs run`."""
 
+import gc
 import importlib
 import os
 import sys
 import time
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from typing import Any
 
 import rclpy
@@ -17,6 +18,7 @@ from cubesat_adcs.nodes.base import AdcsNode
 from cubesat_adcs.nodes.discovery import keep_discovery_local
 from cubesat_adcs.nodes.executor import PlainExecutor
 from cubesat_adcs.nodes.graph_setup import GraphSetup
+from cubesat_adcs.nodes.table import BYSTANDERS
 from cubesat_adcs.signals import StopRequest, stop_requests
 
 _LOOK_UP_S = 0.1  # how soon a request to stop is seen
@@ -27,11 +29,20 @@ def run_alone(kind: type[AdcsNode]) -> None:
     try:
         with stop_requests() as stop:
             with _running([kind], sys.argv, {}) as (nodes, executor):
+                _give_way_if_a_bystander(nodes[0])
                 _spin(executor, nodes, stop, lambda: _end_if_orphaned(nodes[0]))
             _conclude(nodes)
     except (InputError, RunError) as error:
         print(f"error: {error}", file=sys.stderr)
         sys.exit(2 if isinstance(error, InputError) else 1)
+
+
+def _give_way_if_a_bystander(node: AdcsNode) -> None:
+    """A batch thread keeps its share of the CPU, and does not interrupt the way to the coils."""
+    if node.setup.real_time and node.NAME in BYSTANDERS:
+        with suppress(OSError):
+            for thread in os.listdir("/proc/self/task"):
+                os.sched_setscheduler(int(thread), os.SCHED_BATCH, os.sched_param(0))
 
 
 def _end_if_orphaned(node: AdcsNode) -> None:
@@ -105,6 +116,8 @@ def _spin(
     stop: StopRequest,
     on_look_up: Callable[[], None],
 ) -> None:
+    if nodes[0].setup.real_time:
+        gc.freeze()  # a sweep of all that the imports made would take a good part of a period
     look_up_at = 0.0
     while not (stop.made or any(node.finished for node in nodes)):
         executor.spin_once(_LOOK_UP_S)

@@ -6,6 +6,7 @@ from cubesat_adcs.hardware.emulated.link import is_emulated
 from cubesat_adcs.nodes.graph_setup import SENSOR_NODES, GraphSetup
 from cubesat_adcs.scenario.schema import Scenario
 
+BYSTANDERS = ("logbook", "emulator", "recorder", "view")  # no pulse waits for these
 _ROS_NAMES = {"pwm_torquer": "torquer"}
 
 

@@ -1,11 +1,15 @@
 """Coil drivers on a `Bench`, and what the emulator's history says of them."""
 
+from contextlib import closing
 from itertools import pairwise
+
+from support.graph import wait_until
 
 from cubesat_adcs.hardware.coils.driver import CoilDriver
 from cubesat_adcs.hardware.coils.pca9685 import Pca9685
 from cubesat_adcs.hardware.coils.pins import PinOutputs, Pins
 from cubesat_adcs.hardware.coils.wiring import wiring_of
+from cubesat_adcs.hardware.emulated.link import Link
 
 OUTPUTS = ("pca9685", "gpio")
 PCA, ALL_OFF = 0x40, 0xFD
@@ -29,6 +33,17 @@ def all_low(control):
     """Tell whether every channel of the chip, and every pin, is low."""
     outputs = control.outputs()
     return not (outputs.commanded or any(outputs.channels) or any(outputs.pins.values()))
+
+
+def leave_driving(bus, control, output):
+    """Set an output as a program that crashed would have left it."""
+    with closing(Link(bus)) as link:
+        if output == "gpio":
+            link("set_pin", 17, 1.0, None, False)
+        else:
+            link("transfer", PCA, [0x00, 0x20], 0)
+            link("transfer", PCA, [0x06, 0, 0x10, 0, 0], 0)
+    wait_until(lambda: control.outputs().driving)
 
 
 def pulses(control, since_s=0.0):

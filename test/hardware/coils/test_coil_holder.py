@@ -7,16 +7,15 @@ from concurrent.futures import ThreadPoolExecutor
 
 import psutil
 import pytest
+from support.bench import emulator
+from support.coils import OUTPUTS, PCA, all_low, leave_driving, pulses
+from support.graph import wait_until
 
 from cubesat_adcs.errors import InputError, RunError
 from cubesat_adcs.hardware.coils.holder import Coils
 from cubesat_adcs.hardware.coils.switch_off import switch_off
 from cubesat_adcs.hardware.coils.wiring import wiring_of
-from cubesat_adcs.hardware.emulated.link import Link
 from cubesat_adcs.scenario.load import load_scenario, with_values
-from support.bench import emulator
-from support.coils import OUTPUTS, PCA, all_low, pulses
-from support.graph import wait_until
 
 DIPOLE = (0.1, -0.1, 0.2)
 
@@ -67,7 +66,7 @@ def test_the_watchdog_ends_a_pulse_whose_holder_is_stuck_even_through_bus_errors
     with Coils(scenario, bus) as coils:
         coils.drive(DIPOLE)
         control.fail(PCA, times=10)
-        wait_until(lambda: (time.sleep(0.05), control.writes()[-1].driving is False)[1])
+        wait_until(lambda: all_low(control))
         on_s, off_s = pulses(control)[-1]
         assert 0.4 < off_s - on_s < 1.0
         keep_alive_until(coils, lambda: coils.watchdog.rescues)
@@ -143,13 +142,7 @@ def test_the_heartbeat_disables_the_bridges_when_the_bus_cannot():
 def test_coils_off_clears_outputs_that_nobody_holds(output, adcs):
     setting = f"torquers.output={output}"
     with emulator(load_scenario("rig", [setting])) as (bus, control):
-        stray = Link(bus)
-        if output == "gpio":
-            stray("set_pin", 17, 1.0, None, False)
-        for written in ([0x00, 0x20], [0x06, 0, 0x10, 0, 0]) if output == "pca9685" else ():
-            stray("transfer", PCA, written, 0)
-        stray.close()
-        wait_until(lambda: control.outputs().driving)
+        leave_driving(bus, control, output)
         assert "The coils are off" in adcs("coils-off", "--bus", bus, "--set", setting).stdout
         assert all_low(control)
 

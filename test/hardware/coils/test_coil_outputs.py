@@ -5,13 +5,13 @@ import math
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from support.bench import Bench
+from support.coils import OUTPUTS, PCA, all_low, driver_on, outputs_on
 
 from cubesat_adcs.errors import InputError
 from cubesat_adcs.hardware.coils.outputs import clear_at_start
 from cubesat_adcs.hardware.coils.pins import open_pins
 from cubesat_adcs.hardware.coils.wiring import wiring_of
-from support.bench import Bench
-from support.coils import OUTPUTS, PCA, all_low, driver_on, outputs_on
 
 BRIDGES = ("drv8833", "tb6612fng", "l298n")
 each_circuit = pytest.mark.parametrize(
@@ -130,14 +130,18 @@ def test_another_kind_of_chip_at_the_address_is_refused():
         clear_at_start(outputs_on(bench), wiring_of(bench.scenario.torquers, "emulated"))
 
 
-def test_a_busy_pin_does_not_keep_the_others_from_being_cleared():
+def test_a_busy_pin_does_not_keep_the_others_from_being_cleared_and_is_cleared_once_free():
     bench = bench_of("gpio", "drv8833")
     for process, pin in ((7, 17), (8, 22)):
         bench.board("set_pin", pin, 1.0, None, True, client=process)
     bench.board.forget(8)
-    with pytest.raises(OSError, match="GPIO 17"):
-        outputs_on(bench).off()
+    outputs = outputs_on(bench)
+    with pytest.raises(OSError, match="GPIO 17") as _kept_as_the_watchdog_keeps_it:
+        outputs.off()
     assert bench.control.outputs().duty == (1, 0, 0)
+    bench.board.forget(7)
+    outputs.off()
+    assert all_low(bench.control)
 
 
 def test_a_computer_without_pins_is_told_of_the_emulator(monkeypatch):

@@ -6,11 +6,11 @@ import random
 from itertools import pairwise
 
 import pytest
+from support.bench import Bench
+from support.coils import ALL_OFF, OUTPUTS, PCA, all_low, driver_on, pulses
 
 from cubesat_adcs.hardware.coils.limits import timing_of
 from cubesat_adcs.hardware.coils.pulser import Clocks, Pulser
-from support.bench import Bench
-from support.coils import ALL_OFF, OUTPUTS, PCA, all_low, driver_on, pulses
 
 DIPOLE = (0.2, -0.1, 0.05)
 FIRST_CHANNEL = 0x06

@@ -1,4 +1,8 @@
-"""The Pi's own pins, through gpiozero: as the coils' PWM, and as the heartbeat."""
+"""The Pi's own pins, through gpiozero: as the coils' PWM, and as the heartbeat.
+
+These are gpiozero's pins, and not its devices: a device that fails to claim a busy pin keeps it
+reserved, so that every later attempt fails too.
+"""
 
 import warnings
 from collections.abc import Callable, Iterator, Sequence
@@ -39,16 +43,47 @@ def open_pins(bus: str, wait_s: float = 30.0) -> Pins:
             "group that owns /dev/gpiochip0. "
             "To run without hardware, use --bus emulated (bus:=emulated in a launch)"
         ) from None
-    return Pins(gpiozero.Device.pin_factory)
+    # Under lgpio a closed pin stays claimed until its factory is closed, so each user has its own.
+    factory, gpiozero.Device.pin_factory = gpiozero.Device.pin_factory, None
+    return Pins(factory, factory.close)
 
 
 @contextmanager
-def _as_os_errors(pin: int) -> Iterator[None]:
+def _as_os_errors(number: int) -> Iterator[None]:
     """Each library beneath gpiozero has exceptions of its own."""
     try:
         yield
     except Exception as error:
-        raise OSError(f"GPIO {pin}: {error}") from error
+        raise OSError(f"GPIO {number}: {error}") from error
+
+
+class _Lines:
+    """Output pins, each claimed when it is first set."""
+
+    def __init__(self, pins: Pins, frequency_hz: float | None) -> None:
+        self._pins, self._frequency_hz = pins, frequency_hz
+        self._claimed: dict[int, Any] = {}
+
+    def set(self, number: int, level: float) -> None:
+        with _as_os_errors(number):
+            if number not in self._claimed:
+                pin = self._pins.factory.pin(number)
+                pin.output_with_state(0)
+                pin.frequency = self._frequency_hz
+                self._claimed[number] = pin
+            self._claimed[number].state = level
+
+    def close(self) -> None:
+        with ExitStack() as each:
+            each.callback(self._pins.close)
+            for number in list(self._claimed):
+                each.callback(self._release, number)
+
+    def _release(self, number: int) -> None:
+        with _as_os_errors(number):
+            pin = self._claimed.pop(number)
+            pin.frequency = None
+            pin.close()
 
 
 class PinOutputs:
@@ -57,8 +92,7 @@ class PinOutputs:
     steps = 100  # gpiozero passes whole percents to lgpio
 
     def __init__(self, pins: Pins, wiring: Wiring) -> None:
-        self._pins, self._wiring = pins, wiring
-        self._devices: dict[int, Any] = {}
+        self._lines, self._numbers = _Lines(pins, wiring.frequency_hz), wiring.lines
         self._highs: dict[int, int] = {}
 
     def are_driving(self) -> bool:
@@ -72,64 +106,41 @@ class PinOutputs:
 
     def write(self, highs: Sequence[int]) -> None:
         # The steady highs go last: alone, one of them is full drive.
-        for high, pin in sorted(zip(highs, self._wiring.lines, strict=True)):
-            self._set(pin, high)
+        for high, number in sorted(zip(highs, self._numbers, strict=True)):
+            self._set(number, high)
 
     def off(self) -> None:
         """Try every pin, even after one has failed."""
         with ExitStack() as each:  # which runs backwards, so the steady highs go first
-            for pin in sorted(self._wiring.lines, key=lambda pin: self._highs.get(pin, 0)):
-                each.callback(self._set, pin, 0)
+            for number in sorted(self._numbers, key=lambda number: self._highs.get(number, 0)):
+                each.callback(self._set, number, 0)
 
     def close(self) -> None:
-        with ExitStack() as each:
-            each.callback(self._pins.close)
-            while self._devices:
-                each.callback(_release, *self._devices.popitem())
         self._highs.clear()
+        self._lines.close()
 
-    def _set(self, pin: int, high: int) -> None:
-        if self._highs.get(pin) == high:
-            return
-        self._highs.pop(pin, None)  # unknown, if the write fails
-        with _as_os_errors(pin):
-            if pin not in self._devices:
-                from gpiozero import PWMOutputDevice
-
-                self._devices[pin] = PWMOutputDevice(
-                    pin, frequency=self._wiring.frequency_hz, pin_factory=self._pins.factory
-                )
+    def _set(self, number: int, high: int) -> None:
+        if self._highs.get(number) != high:
+            self._highs.pop(number, None)  # unknown, if the write fails
             # gpiozero truncates, and would make 28% of 0.29.
-            self._devices[pin].value = min(1.0, high / self.steps * (1 + 1e-9))
-        self._highs[pin] = high
+            self._lines.set(number, min(1.0, high / self.steps * (1 + 1e-9)))
+            self._highs[number] = high
 
 
 class Heartbeat:
     """Pulses for a circuit that keeps the bridges enabled only while they keep coming."""
 
-    def __init__(self, pins: Pins, pin: int) -> None:
-        from gpiozero import DigitalOutputDevice
-
-        self._pins, self._pin = pins, pin
+    def __init__(self, pins: Pins, number: int) -> None:
+        self._lines, self._number = _Lines(pins, None), number
         try:
-            with _as_os_errors(pin):
-                self._device = DigitalOutputDevice(pin, pin_factory=pins.factory)
+            self._lines.set(number, 0)
         except OSError as error:
-            pins.close()
+            self.close()
             raise InputError(f"torquers.heartbeat_pin cannot be used: {error}") from None
 
     def pulse(self) -> None:
-        with _as_os_errors(self._pin):
-            self._device.on()
-            self._device.off()
+        self._lines.set(self._number, 1)
+        self._lines.set(self._number, 0)
 
     def close(self) -> None:
-        try:
-            _release(self._pin, self._device)
-        finally:
-            self._pins.close()
-
-
-def _release(pin: int, device: Any) -> None:
-    with _as_os_errors(pin):
-        device.close()
+        self._lines.close()

@@ -52,6 +52,7 @@ class Summary:
         self.time_s = 0.0
         self.rate_deg_s: float | None = None
         self.detumble_time_s: float | None = None
+        self.more: dict[str, Any] = {}  # figures of a special kind of run
         self._scenario = scenario
         self._energy_j = 0.0
         self._sums, self._counts = np.zeros(2), np.zeros(2)  # attitude error, pointing error
@@ -98,4 +99,5 @@ class Summary:
             "energy_j": self._energy_j,
             "mean_attitude_error_deg": attitude_deg,
             "mean_pointing_error_deg": pointing_deg,
+            **self.more,
         }

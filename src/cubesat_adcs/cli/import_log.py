@@ -85,9 +85,8 @@ def import_log(
             raise InputError("--tle needs to know when the log was taken: give --start")
         nearest = nearest_element_set(history, float(np.median(rows.stamps_ns)) * 1e-9)
         changes.insert(0, f'orbit.tle=["{nearest.line1}", "{nearest.line2}"]')
-    to_bag.write_bag(
-        out, rows, to_bag.scenario_for(to_bag.field_stamps(rows), base, changes), path, log
-    )
+    fitted = to_bag.scenario_for(to_bag.field_stamps(rows), base)
+    to_bag.write_bag(out, rows, load_scenario(fitted, changes), path, log)
 
     print(*log.remarks, sep="\n")
     for each in wanted:

@@ -110,7 +110,8 @@ class _LastDipole:
         self._before_ns = -1
         self._answer: Any = None
         self._held: tuple[int, Messages] | None = None
-        node.create_subscription(Vector3Stamped, topics.DIPOLE, self._hear, RELIABLE)
+        topic = topics.REPLAYED_DIPOLE if node.setup.mode == "replay" else topics.DIPOLE
+        node.create_subscription(Vector3Stamped, topic, self._hear, RELIABLE)
 
     def hold(self, stamp_ns: int, messages: Messages) -> None:
         self._held = (stamp_ns, messages)

@@ -16,7 +16,7 @@ DEVICES = (*SENSOR_NODES, "torquer")
 
 class GraphSetup(Section):
     scenario: str = Field("reference", description="A scenario file, or a bundled name.")
-    mode: Annotated[Literal["sim", "rig", "mixed"], ANY_CASE] = Field(
+    mode: Annotated[Literal["sim", "rig", "mixed", "replay"], ANY_CASE] = Field(
         "sim", description="Which nodes run."
     )
     bus: str = Field("1", description="The number of the I2C bus, or emulated.")
@@ -24,6 +24,9 @@ class GraphSetup(Section):
     mag: Source = Field("sim", description="The magnetometer of the mixed mode.")
     sun: Source = Field("sim", description="The sun sensor of the mixed mode.")
     torquer: Source = Field("i2c", description="The coils of the mixed mode.")
+    bag: str = Field("", description="The bag of a replay.")
+    remap: str = Field("", description="Of the bag's topics: THEIRS:=OURS, with spaces between.")
+    log_times: bool = Field(False, description="Replay by the times of recording, not the stamps.")
     out: str = Field("", description="The run folder. Empty: write nothing.")
     speed: Number = Field(0.0, ge=0, le=1e6, description="Times real time. 0 is flat out.")
     lock_step: bool = Field(

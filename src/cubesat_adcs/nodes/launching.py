@@ -44,6 +44,15 @@ MIXED_ARGUMENTS: Arguments = {
         if device in DEVICES
     },
 }
+REPLAY_ARGUMENTS: Arguments = {
+    "bag": ("", "A bag's folder or file, or a run folder."),
+    **{name: argument for name, argument in COMMON_ARGUMENTS.items() if name != "bus"},
+    "scenario": ("", "A scenario, in place of the bag's own."),
+    "duration_s": ("", "How much of the bag to replay. Default: all."),
+    "speed": ("0", "Times real time. 0 is flat out."),
+    "remap": ("", "The bag's topics for ours, as in remap:='/mag:=imu/mag /imu:=imu/data_raw'."),
+    "log_times": ("false", "Go by the times of recording, and not the stamps."),
+}
 # The leader writes its report after Ctrl-C, and must not be killed meanwhile.
 _LEADER_GRACE_S = "60"
 
@@ -93,19 +102,23 @@ def settings_of(given: Mapping[str, str]) -> list[str]:
 
 def _prepare(mode: str, given: Mapping[str, str]) -> Prepared:
     wants_rviz(given)
-    return prepare_run(
-        given["scenario"],
-        settings_of(given),
-        Path(given["out"]) if given["out"] else None,
-        is_true(given, "network"),
-        mode=mode,
-        bus=None if mode == "sim" else given["bus"],
-        parent_pid=os.getpid(),
-        speed=given["speed"],
-        record=is_true(given, "record"),
-        report=is_true(given, "report"),
-        **{device: given.get(device) for device in DEVICES},
-    )
+    out, network = Path(given["out"]) if given["out"] else None, is_true(given, "network")
+    choices: dict[str, Any] = {
+        "parent_pid": os.getpid(),
+        "speed": given["speed"],
+        "record": is_true(given, "record"),
+        "report": is_true(given, "report"),
+    }
+    if mode == "replay":
+        from cubesat_adcs.nodes.prepare_replay import prepare_replay  # only it needs bags read
+
+        if not given["bag"]:
+            raise InputError("say which bag to replay, with bag:=PATH")
+        how = (settings_of(given), given["remap"].split(), is_true(given, "log_times"))
+        return prepare_replay(Path(given["bag"]), given["scenario"], *how, out, network, **choices)
+    choices |= {device: given.get(device) for device in DEVICES}
+    choices |= {"mode": mode, "bus": None if mode == "sim" else given["bus"]}
+    return prepare_run(given["scenario"], settings_of(given), out, network, **choices)
 
 
 def actions_for(run: Prepared, rviz: bool) -> list[Any]:

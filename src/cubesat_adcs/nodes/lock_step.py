@@ -20,6 +20,7 @@ ANSWER = Needs.RATE | Needs.ESTIMATE | Needs.MODE | Needs.DIPOLE
 _POLL_S = 0.1
 _CLOCK_PERIOD_S = 0.04  # of wall time: /clock is for viewers, and no control runs from it
 START_PATIENCE = 3.0  # a Pi takes a while to start ten Pythons
+_LONGEST_PAUSE_S = 60.0  # the longest step; a gap in a replayed bag may be days
 _MOST_CATCH_UP_S = 0.5
 _MOST_UNRECORDED = 64  # samples: fewer than a publisher keeps for a slow subscriber
 
@@ -83,6 +84,7 @@ class LockStep:
             return
         span_s, self._stamp_ns = (next_ns - self._stamp_ns) * 1e-9, next_ns
         if speed := self._node.setup.speed:
+            span_s = min(span_s, _LONGEST_PAUSE_S)
             now = time.monotonic()
             self._due_at = max(self._due_at + span_s / speed, now - _MOST_CATCH_UP_S)
             if self._due_at > now:

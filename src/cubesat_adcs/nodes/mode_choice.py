@@ -21,6 +21,8 @@ def choose_setup(scenario: Scenario, choices: Mapping[str, Any]) -> GraphSetup:
         setup = GraphSetup(**chosen)
     except ValidationError as error:
         raise InputError(describe(error, GraphSetup)) from None
+    if setup.mode == "replay" and not setup.bag:
+        raise InputError("a replay needs a bag: use `adcs replay BAG`")
     named = [device for device in DEVICES if device in chosen]
     if "mode" not in chosen and "bus" in chosen:
         setup = setup.model_copy(update={"mode": "rig" if scenario.rig.enabled else "mixed"})

@@ -15,7 +15,7 @@ from cubesat_adcs.nodes.base import AdcsNode
 from cubesat_adcs.nodes.filter_weight import follow_filter_weight
 from cubesat_adcs.nodes.flight_inputs import FlightInputs, Needs, Sample
 from cubesat_adcs.nodes.health import ERROR, OK, WARN
-from cubesat_adcs.nodes.messages import LATCHED, Outlet, RequestOutlet
+from cubesat_adcs.nodes.messages import LATCHED, RELIABLE, Outlet, RequestOutlet
 from cubesat_adcs.nodes.process import run_alone
 from cubesat_adcs.nodes.target_input import TargetInput
 from cubesat_adcs.scenario.flight_config import modes_config, vehicle
@@ -31,6 +31,7 @@ _REASONS = {
     modes.TOO_FAST: "the spin is too fast for this step_s",
     modes.ALARM: "the energy alarm has paused the coils",
 }
+_ORDERS = {**dict(enumerate(MODE_NAMES)), AUTO: "auto"}
 _FAULTS = (modes.NO_FIELD, modes.TOO_FAST, modes.ALARM)
 
 
@@ -49,7 +50,10 @@ class ModesNode(AdcsNode):
         self._names = self.create_publisher(String, topics.MODE, LATCHED)
         self._ticks = Outlet(self, Header, topics.MODE_TICK)
         self._requests = RequestOutlet(self)
-        for command, name in (*enumerate(MODE_NAMES), (AUTO, "auto")):
+        self._orders, self._ordered = Outlet(self, Header, topics.ORDER), AUTO
+        if self.setup.mode == "replay":
+            self.create_subscription(Header, topics.REPLAYED_ORDER, self._hear_order, RELIABLE)
+        for command, name in _ORDERS.items():
             self.create_service(Trigger, f"{topics.MODE}/{name}", partial(self._command, command))
         follow_filter_weight(self)
         FlightInputs(
@@ -57,7 +61,13 @@ class ModesNode(AdcsNode):
         )
         self.every(1.0, self._say_mode)
 
+    def _hear_order(self, order: Header) -> None:
+        self._commanded = next((c for c, name in _ORDERS.items() if name == order.frame_id), SAFE)
+
     def _step(self, sample: Sample) -> None:
+        if self._commanded != self._ordered:  # a bag holds no service calls, and a replay needs it
+            self._ordered, self._orders.message.frame_id = self._commanded, _ORDERS[self._commanded]
+            self._orders.send(sample.stamp_ns)
         self._state, mode = modes.modes_step(
             self._config,
             self._vehicle,

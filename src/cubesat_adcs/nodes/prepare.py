@@ -22,12 +22,12 @@ class Prepared(NamedTuple):
 
 
 def prepare_run(
-    source: str, settings: Sequence[str], out: Path | None, network: bool, **choices: Any
+    source: str | Scenario, settings: Sequence[str], out: Path | None, network: bool, **choices: Any
 ) -> Prepared:
     """Check everything, and only then create the run folder. `choices` are GraphSetup's keys."""
     scenario = load_scenario(source, settings)
     setup = choose_setup(scenario, choices)
-    folder = out.expanduser() if out else default_folder(source)
+    folder = out.expanduser() if out else default_folder(str(source))
     require_unused(folder)
     if network:
         os.environ[NETWORK_VARIABLE] = "1"

@@ -30,12 +30,16 @@ OF_EVERY_SAMPLE = {
     topics.RESIDUAL_DIPOLE: names.VECTOR,
     topics.MODE_TICK: names.HEADER,
     topics.REQUEST: names.VECTOR,
+    topics.REPLAYED_DIPOLE: names.VECTOR,
     topics.DUTY: names.VECTOR,
     topics.DIPOLE: names.VECTOR,
 }
 _OTHERS = {
     topics.TRUTH: names.ODOMETRY,
     topics.MODE: names.STRING,
+    topics.ORDER: names.HEADER,
+    topics.REPLAYED_ORDER: names.HEADER,
+    topics.AGES: names.VECTOR,
     topics.TARGET: names.VECTOR,
     topics.QUIET: names.HEADER,
     topics.MARKERS: "visualization_msgs/msg/MarkerArray",

@@ -1,17 +1,25 @@
 """Make samples of raw sensors that may tick at their own rates, with their own stamps."""
 
+from bisect import bisect_right
 from collections import deque
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from cubesat_adcs.nodes import topics
 from cubesat_adcs.nodes.base import AdcsNode
-from cubesat_adcs.nodes.messages import BEST_EFFORT
+from cubesat_adcs.nodes.messages import BEST_EFFORT, VectorOutlet, stamp_of
 from cubesat_adcs.nodes.samples import Messages, SampleGate
 
+COMPANIONS = (topics.RAW_IMU, topics.RAW_SUN)
 OLDEST_COMPANION_NS = 1_500_000_000  # a reading older than this is no reading
 _WAIT_S = 0.03  # for a sensor that shares the magnetometer's stamps, and is late
 _KEPT = 256
+
+
+def companion_index(stamps_ns: Sequence[int], sample_ns: int) -> int | None:
+    """Choose a sensor's reading for a sample, from rising stamps: its latest, if that is recent."""
+    index = bisect_right(stamps_ns, sample_ns) - 1
+    return index if index >= 0 and sample_ns - stamps_ns[index] <= OLDEST_COMPANION_NS else None
 
 
 class SensorGate(SampleGate):
@@ -28,6 +36,7 @@ class SensorGate(SampleGate):
         self._recent: dict[str, deque[tuple[int, Any]]] = {t: deque(maxlen=_KEPT) for t in others}
         self._held: tuple[int, Any] | None = None
         self._awaited: set[str] = set()
+        self._ages = VectorOutlet(node, topics.AGES)
         self._timer = node.every(_WAIT_S, self._release)
         self._timer.cancel()
 
@@ -74,9 +83,14 @@ class SensorGate(SampleGate):
         (stamp_ns, field), self._held = self._held, None
         sample = {topics.RAW_FIELD: field}
         for topic, recent in self._recent.items():
-            earlier = next((pair for pair in reversed(recent) if pair[0] <= stamp_ns), None)
-            if earlier and stamp_ns - earlier[0] <= OLDEST_COMPANION_NS:
-                sample[topic] = earlier[1]
+            if (index := companion_index([pair[0] for pair in recent], stamp_ns)) is not None:
+                sample[topic] = recent[index][1]
+        # Which readings came in time depends on the machine's load, so a replay must be told.
+        gyro_s, sun_s = (
+            (stamp_ns - stamp_of(sample[topic].header)) / 1e9 if topic in sample else -1.0
+            for topic in COMPANIONS
+        )
+        self._ages.publish(stamp_ns, (gyro_s, sun_s, 0.0))
         self._deliver(stamp_ns, sample)
 
     def _restart(self) -> None:

@@ -27,6 +27,7 @@ def graph_of(setup: GraphSetup, scenario: Scenario) -> Graph:
     flight = ("filter", "triad", *estimator, "modes", *laws)
     sensors = setup.sensor_nodes
     leader = "logbook" if len(sensors) == len(SENSOR_NODES) else "dynamics"
+    leader = "player" if setup.mode == "replay" else leader
     emulator = ("emulator",) if sensors and is_emulated(setup.bus) else ()
     torquer = "pwm_torquer" if setup.is_real("torquer") else "torquer"
     recorder = ("recorder",) if setup.record and setup.out else ()

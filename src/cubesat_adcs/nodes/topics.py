@@ -9,6 +9,7 @@ TRUTH = "truth/odom"
 FILTERED = "filtered"
 CALIBRATED = "calibrated"  # not smoothed, for the Kalman filter
 FILTER_WEIGHT = "filtered/weight"
+AGES = "filtered/ages"  # in real time: of the gyro's and the sun's reading in each sample
 
 TRIAD = "attitude/triad"
 ESTIMATE = "attitude/estimate"
@@ -17,12 +18,17 @@ RESIDUAL_DIPOLE = "attitude/residual_dipole"
 
 MODE = "mode"
 MODE_TICK = "mode/tick"  # the mode of each sample, which a String has no stamp for
+ORDER = "mode/order"  # each order of the operator, stamped with the first sample that had it
 TARGET = "pointing/target"
 
 REQUEST = "torquer/request"
 DIPOLE = "torquer/dipole"
 DUTY = "torquer/duty"
 QUIET = "torquer/quiet"
+
+# In a replay: what happened in the recording.
+REPLAYED_DIPOLE = "replay/dipole"
+REPLAYED_ORDER = "replay/order"
 
 MARKERS = "markers"
 READY = "graph/_ready"

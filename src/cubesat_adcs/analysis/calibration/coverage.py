@@ -38,7 +38,9 @@ class Coverage:
         directions = corrected / np.maximum(lengths(corrected), 1e-30)[:, None]
         cells = (directions @ self._centres.T).argmax(axis=1)
         counts = np.bincount(cells, minlength=len(self._centres))
-        sums = np.column_stack([np.bincount(cells, each, len(counts)) for each in directions.T])
+        sums: Array = np.column_stack(
+            [np.bincount(cells, each, len(counts)) for each in directions.T]
+        )
         self.share = float((counts > 0).mean())
         self._counts, sums = counts[counts > 0], sums[counts > 0]
         self._directions = sums / lengths(sums)[:, None]

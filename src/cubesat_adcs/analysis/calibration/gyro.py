@@ -30,7 +30,7 @@ def fit_gyro(rate_rad_s: Array, largest_bias_deg_s: float) -> GyroFit:
     apart = np.abs(rate_rad_s - np.median(rate_rad_s, axis=0))
     # The floor is for a gyro so coarse that most of its readings are the very same count.
     sigmas = np.maximum([robust_sigma(axis) for axis in apart.T], np.radians(0.03))
-    inliers = (apart <= _SPIKE_SIGMAS * sigmas).all(axis=1)
+    inliers = np.asarray((apart <= _SPIKE_SIGMAS * sigmas).all(axis=1))
     kept = rate_rad_s[inliers]
     if why := _knock(inliers, apart) or _motion(kept):
         raise InputError(

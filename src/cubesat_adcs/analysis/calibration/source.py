@@ -78,7 +78,7 @@ def _from_bag(path: Path, sensor: Sensor, choices: Choices) -> Source:
     if not whole.any():
         raise InputError(f"{path}: no message on {series.topic} holds a reading")
     rows = np.flatnonzero(whole)[_chosen_rows(choices.rows, int(whole.sum()))]
-    unix_s = series.stamps_ns[rows] * 1e-9
+    unix_s = np.asarray(series.stamps_ns[rows] / 1e9, np.float64)
     scale = unit_scale(choices.unit, sensor, "--unit") if choices.unit else 1.0
     dropped = f"{(~whole).sum():,} with no reading" if not whole.all() else "none"
     unit = sensor.si_unit if scale == 1 else f"units of {scale:.6g} {sensor.si_unit}"

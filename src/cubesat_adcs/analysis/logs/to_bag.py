@@ -15,7 +15,7 @@ from cubesat_adcs.analysis.logs.sensor_log import SensorLog
 from cubesat_adcs.analysis.logs.times import UNIX_RANGE_S, rising_rows
 from cubesat_adcs.analysis.logs.units import GYRO, MAGNETOMETER, SUN
 from cubesat_adcs.errors import InputError, RunError
-from cubesat_adcs.scenario.load import load_scenario, with_values
+from cubesat_adcs.scenario.load import with_values
 from cubesat_adcs.scenario.schema import Scenario
 
 REPEATED, OUT_OF_ORDER = "with a repeated time", "with a time that jumps back or ahead"
@@ -73,19 +73,19 @@ def _merge_rows_of_one_time(stamps: Stamps, vectors: Sequence[Array], order: Sta
             vector[order[lacking]] = vector[order[lacking + 1]]
 
 
-def scenario_for(stamps_ns: Stamps, base: Scenario, settings: Sequence[str]) -> Scenario:
-    """Return a scenario that starts, lasts and ticks as some readings do, then with settings."""
+def scenario_for(stamps_ns: Stamps, base: Scenario) -> Scenario:
+    """Return a scenario that starts, lasts and ticks as some readings do."""
     step_s = float(np.clip(np.median(np.diff(stamps_ns)) * 1e-9, 1e-3, 60.0))
     step_s = float(f"{step_s:.3g}")
     values = {
-        "duration_s": max(step_s, int(stamps_ns[-1] - stamps_ns[0]) * 1e-9),
+        "duration_s": max(step_s, int(stamps_ns[-1] - stamps_ns[0]) / 1e9),
         "step_s": step_s,
         "log_period_s": step_s * max(1, round(base.log_period_s / step_s)),
     }
     if stamps_ns[0] * 1e-9 < UNIX_RANGE_S[0]:  # from the start of a simulation, or of a computer
-        return load_scenario(with_values(base, values), settings)
+        return with_values(base, values)
     epoch = datetime.fromtimestamp(int(stamps_ns[0]) // 1000 / 1e6, UTC)
-    return load_scenario(with_values(base, values | {"orbit.epoch": epoch}), settings)
+    return with_values(base, values | {"orbit.epoch": epoch})
 
 
 def field_stamps(rows: Stamped) -> Stamps:

@@ -30,8 +30,9 @@ def test_a_bad_key_is_named(setting, words):
     assert words in str(caught.value)
 
 
-def test_an_address_may_be_quoted():
-    assert load_scenario("rig", ["gyro.address='0x69'"]).gyro.address == 0x69
+def test_numbers_may_be_quoted():
+    gyro = load_scenario("rig", ["gyro={address: '0x69', range_deg_s: '500'}"]).gyro
+    assert (gyro.address, gyro.range_deg_s) == (0x69, 500)
 
 
 def test_slit_sensors_need_one_address_and_four_voltages():
@@ -44,7 +45,7 @@ def test_slit_sensors_need_one_address_and_four_voltages():
 
 def test_the_sun_cells_calibration_may_be_a_file_and_is_kept_in_the_scenario(tmp_path):
     cells = tmp_path / "cells.yaml"
-    cells.write_text("version: 1\nsun_sensor: {dark_v: 0.1, full_sun_v: [1, 2, 1, 2, 1, 3]}\n")
+    cells.write_text("version: '1'\nsun_sensor: {dark_v: 0.1, full_sun_v: [1, 2, 1, 2, 1, 3]}\n")
     scenario = load_scenario("rig", [f"sun_sensor.calibration={cells}"])
     assert scenario.sun_sensor.calibration.full_sun_v == (1, 2, 1, 2, 1, 3)
     (tmp_path / "copy.yaml").write_text(scenario_text(scenario))

@@ -40,7 +40,9 @@ def _calibration(sensor: str, name: str, folder: Path) -> Any:
     if not isinstance(content, dict) or not isinstance(content.get(sensor), dict):
         cure = "" if sensor == "sun_sensor" else ". `adcs calibrate` writes one"
         raise InputError(f"{key}: {name} has no `{sensor}` section{cure}")
-    if content.get("version", CALIBRATION_VERSION) != CALIBRATION_VERSION:
+    if str(content.get("version", CALIBRATION_VERSION)).removesuffix(".0") != str(
+        CALIBRATION_VERSION
+    ):
         raise InputError(
             f"{key}: {name} has version {content['version']}, and this cubesat_adcs reads "
             f"version {CALIBRATION_VERSION}"

@@ -40,6 +40,10 @@ def _from_hex(value: Any) -> Any:
     return int(text, 16) if re.fullmatch(r"0[xX][0-9a-fA-F]+", text) else value
 
 
+def _from_digits(value: Any) -> Any:
+    return int(value) if isinstance(value, str) and re.fullmatch(r"[0-9]{1,9}", value) else value
+
+
 def _as_list(value: Any) -> Any:
     return value if isinstance(value, list | tuple) else (value,)
 
@@ -52,6 +56,7 @@ def _for_each_cell(value: Any) -> Any:
 
 
 _Address = Annotated[Integer, BeforeValidator(_from_hex)]
+_QUOTED = BeforeValidator(_from_digits)
 _CellVolts = Annotated[tuple[Number, ...], BeforeValidator(_for_each_cell)]
 
 
@@ -111,8 +116,10 @@ class Gyro(MountedSensor):
     )
     fails_at_s: Positive | None = Field(None, description="Truth: when the gyro stops working.")
     address: _Address = Field(0x68, description="Of the MPU-6050: 0x68, or 0x69 with AD0 high.")
-    range_deg_s: Literal[250, 500, 1000, 2000] = Field(250, description="The chip's full scale.")
-    bandwidth_hz: Literal[188, 98, 42, 20, 10, 5] = Field(
+    range_deg_s: Annotated[Literal[250, 500, 1000, 2000], _QUOTED] = Field(
+        250, description="The chip's full scale."
+    )
+    bandwidth_hz: Annotated[Literal[188, 98, 42, 20, 10, 5], _QUOTED] = Field(
         42, description="Of the chip's low-pass filter. A narrower one is quieter, and later."
     )
     calibration: GyroCalibration = Field(

@@ -22,6 +22,7 @@ from cubesat_adcs.scenario.sensors import ADC_ADDRESSES, GYRO_ADDRESSES, MAGNETO
 
 _STRONGEST_EARTH_T = 65e-6
 _UNKNOWN_OFFSET_T = 1e-4  # a LIS3MDL's own can be this large
+_WITHOUT_SUN_CELLS = "To run without sun cells, use the mixed mode with imu and mag on i2c"
 _HEADROOM = 1.25
 _ATTEMPTS = 4  # so that ten bus errors in a row do not refuse a run
 _RETRY_S = 0.08  # a GY-87's magnetometer is gone for 0.1 s while another node starts the gyro
@@ -128,6 +129,8 @@ def _explained(driver: Driver[Any], error: Exception) -> str:
         cure = (
             "Check its wires, its power and its address. `adcs doctor` lists the chips that answer"
         )
+        if isinstance(driver, SunCells):
+            cure += f". {_WITHOUT_SUN_CELLS}"
     return f"{error}. {cure}" if cure else str(error)
 
 

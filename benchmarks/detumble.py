@@ -128,7 +128,11 @@ def judge_step_time(bars: Bars) -> None:
     world, config = World(scenario), flight_config(scenario)
     state, spans_s = initial_flight_state(config), []
     for _ in range(2000):
-        raw, table, start_s = world.read_sensors(), world.tables.at(world.time_s), time.thread_time()
+        raw, table, start_s = (
+            world.read_sensors(),
+            world.tables.at(world.time_s),
+            time.thread_time(),
+        )
         state, _estimate, _mode = flight_step(config, state, raw, table)
         spans_s.append(time.thread_time() - start_s)
         world.pulse(state.dipole, scenario.step_ns)

@@ -66,7 +66,7 @@ def test_a_real_jump_is_believed_within_three_samples():
     assert filtered([STILL] * 5 + [pushed] * 3)[-1].rate_body == pushed.rate_body
 
 
-@pytest.mark.parametrize("turn_deg", [2, 18, 57, 170])
+@pytest.mark.parametrize("turn_deg", [2, 18, 57, 170, 179, 180])
 def test_a_fast_tumble_is_not_taken_for_wild_samples(turn_deg):
     angles = np.radians(turn_deg) * np.arange(50)
     samples = [STILL._replace(field_body=(5e-5 * np.cos(a), 5e-5 * np.sin(a), 0.0)) for a in angles]

@@ -19,11 +19,10 @@ from cubesat_adcs.flight.look_ahead import (
     previous_of,
 )
 from cubesat_adcs.flight.predictive import (
+    BRAKING,
     NOT_PLANNING,
-    PLANNING,
     PredictiveConfig,
     PredictiveState,
-    bearing_dipole,
     predictive_step,
 )
 from cubesat_adcs.flight.readings import Readings
@@ -120,21 +119,19 @@ def detumble_step(
         if law == PREDICTIVE:
             excess = excess_step(vehicle, excess, previous, smoothed)
             bias = believed_bias(vehicle, excess, estimate)
-        rate, field = ahead_by_gyro(vehicle, previous, smoothed, bias)
+        rate, field = ahead = ahead_by_gyro(vehicle, previous, smoothed, bias)
         if field != ZERO:
             request = _law_with_gyro(config, rate, field)
-            if law == PREDICTIVE and vehicle.on_rig:
-                request = bearing_dipole(vehicle, rate, field)
-            elif law == PREDICTIVE:
+            if law == PREDICTIVE:
                 predictive, planned = predictive_step(
                     config.predictive,
                     vehicle,
                     predictive,
                     smoothed,
                     bias,
-                    rate,
+                    ahead,
                     estimate,
                     ephemeris,
                 )
-                request = planned if predictive.stage == PLANNING else request
+                request = planned if predictive.stage <= BRAKING else request
     return DetumbleState(previous_of(smoothed), trend, excess, predictive), request

@@ -15,7 +15,7 @@ class Track(NamedTuple):
     smoothed: Vec3
     usual_step: float
     doubting: bool  # the newest sample was wild
-    doubted: Vec3
+    doubted: Vec3  # the newest sample or the one before, if it was wild
 
 
 NO_TRACK = Track(EMPTY, ZERO, ZERO, 0.0, False, ZERO)
@@ -32,12 +32,15 @@ def track_step(track: Track, sample: Vec3, weight: float, slack: float) -> Track
     if step > _WILD_STEPS * track.usual_step + slack:
         if track.doubting:
             return Track(STARTING, sample, sample, norm(sub(sample, track.doubted)), False, ZERO)
+        if track.doubted != ZERO and norm(sub(sample, track.doubted)) < 0.5 * step:
+            return Track(STARTING, sample, sample, step, False, ZERO)  # half a turn each step
         return Track(track.stage, track.last, track.smoothed, track.usual_step, True, sample)
+    doubted = track.doubted if track.doubting else ZERO
     if track.stage == STARTING:
-        return Track(STEADY, sample, sample, step, False, ZERO)
+        return Track(STEADY, sample, sample, step, False, doubted)
     smoothed = add_scaled(track.smoothed, sub(sample, track.smoothed), weight)
     usual_step = track.usual_step + _STEP_WEIGHT * (step - track.usual_step)
-    return Track(STEADY, sample, smoothed, usual_step, False, ZERO)
+    return Track(STEADY, sample, smoothed, usual_step, False, doubted)
 
 
 def is_believed(track: Track) -> bool:

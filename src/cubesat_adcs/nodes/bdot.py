@@ -58,10 +58,12 @@ class BdotNode(AdcsNode):
             text += ", standing by"
         elif law_in_use(self._config, self._latest.readings.gyro_ok) != self._config.law:
             level, text = WARN, f"bdot in place of {text}: the gyro gives no reading"
-        elif self._config.law == PREDICTIVE and not self._vehicle.on_rig:
+        elif self._config.law == PREDICTIVE:
             planner = self._state.predictive
             if planner.stage == predictive.PLANNING:
-                text += f", with about {planner.plan.time_left_s:.0f} s to go"
+                text += f", with about {planner.attempt.plan.time_left_s:.0f} s to go"
+            elif planner.stage == predictive.BRAKING:
+                text += ", braking hard"
             else:
                 level = WARN if planner.stage == predictive.GAVE_UP else OK
                 text = f"cross in place of {text}: {_WHY_CROSS[planner.stage]}"

@@ -36,7 +36,7 @@ class Modes(Section):
         None,
         gt=0,
         le=3600,
-        description="Go back to detumbling over this rate. Default: 2, or more for a faster slew.",
+        description="Go back to detumbling over this rate. Default: 2, or twice the slew.",
     )
     energy_alarm: bool = Field(True, description="Pause the coils if they spin the satellite up.")
     alarm_pause_s: Number | None = Field(

@@ -9,6 +9,7 @@ from cubesat_adcs.flight.energy_alarm import AlarmConfig
 from cubesat_adcs.flight.modes import ModesConfig
 from cubesat_adcs.flight.predictive import PredictiveConfig
 from cubesat_adcs.flight.vehicle import Vehicle
+from cubesat_adcs.scenario.pointing_config import slew_rad_s
 from cubesat_adcs.scenario.schema import Scenario
 
 _DIPOLE_TILT_RAD = math.radians(9.4)  # of Earth's magnetic axis
@@ -16,10 +17,13 @@ _RIG_SETTLING_S = 2.0
 _SETTLING_DELAYS = 4.0  # a loop that settles faster than this rings
 _UNIT_SHARE = 0.4  # its torque then stays under that which would turn the spin with the field
 _PLAN_END_SHARE = 0.7  # of the threshold
-_PLAN_END_SIGMAS = 3.0
+_PLAN_END_SIGMAS = 3.0  # of the smoothed rate
+_LEAST_PLAN_END_RAD_S = math.radians(0.05)
+_TAPER_S = 4.0
+_BRAKING_SETTLING_S, _RIG_BRAKING_SETTLING_S = 30.0, 1.0
+_BRAKING_S = 300.0
 
 _DETUMBLE_ABOVE_DEG_S = 2.0
-_RIG_DETUMBLE_ABOVE_DEG_S = 20.0
 _MOST_STEP_TURN_RAD = 1.25 * math.pi
 _ALARM_MARGIN_RAD_S = math.radians(1.0)
 _ALARM_WINDOW_S, _RIG_ALARM_WINDOW_S = 10.0, 1.0
@@ -28,38 +32,57 @@ _LEAST_WINDOW_STEPS = 5
 
 
 def detumble_settings(scenario: Scenario, told: Vehicle, gyro_noise_rad_s: float) -> DetumbleConfig:
-    detumble, weight = scenario.detumble, scenario.filter.weight
-    smoothed_noise_rad_s = gyro_noise_rad_s * math.sqrt(weight / (2 - weight))
-    end_rate_rad_s = max(
-        _PLAN_END_SHARE * math.radians(detumble.threshold_deg_s),
-        _PLAN_END_SIGMAS * smoothed_noise_rad_s,
-    )
     return DetumbleConfig(
-        LAWS.index(detumble.law),
-        detumble.gain or 0.0,
-        _damping_n_m_s(scenario, told),
+        LAWS.index(scenario.detumble.law),
+        scenario.detumble.gain or 0.0,
+        _damping_n_m_s(told, _usual_settling_s(scenario, told)),
         1.0 if told.on_rig else _UNIT_SHARE,
         scenario.magnetometer.noise_t,
-        PredictiveConfig(end_rate_rad_s, _least_moment_kg_m2(told), gyro_noise_rad_s),
+        _predictive_config(scenario, told, gyro_noise_rad_s),
     )
 
 
-def _damping_n_m_s(scenario: Scenario, told: Vehicle) -> float:
+def _usual_settling_s(scenario: Scenario, told: Vehicle) -> float:
     if told.on_rig:
-        settling_s = _RIG_SETTLING_S
-    else:
-        # Avanzini and Giulietti's gain. More would lock the spin to the field.
-        inclination = scenario.orbit_model().inclination_rad
-        sine = max(abs(math.sin(inclination)), math.sin(_DIPOLE_TILT_RAD))
-        settling_s = 1 / (2 * told.orbit_rate_rad_s * (1 + sine))
-    settling_s = max(settling_s, _SETTLING_DELAYS * (told.delay_s + told.filter_lag_s))
-    return _least_moment_kg_m2(told) / (settling_s * told.on_fraction)
+        return _RIG_SETTLING_S
+    # Avanzini and Giulietti's gain. More would lock the spin to the field.
+    inclination = scenario.orbit_model().inclination_rad
+    sine = max(abs(math.sin(inclination)), math.sin(_DIPOLE_TILT_RAD))
+    return 1 / (2 * told.orbit_rate_rad_s * (1 + sine))
+
+
+def _damping_n_m_s(told: Vehicle, settling_s: float) -> float:
+    return _least_moment_kg_m2(told) / (
+        _no_quicker_than_the_loop(told, settling_s) * told.on_fraction
+    )
+
+
+def _no_quicker_than_the_loop(told: Vehicle, settling_s: float) -> float:
+    return max(settling_s, _SETTLING_DELAYS * (told.delay_s + told.filter_lag_s), 2 * told.step_s)
+
+
+def _predictive_config(scenario: Scenario, told: Vehicle, noise_rad_s: float) -> PredictiveConfig:
+    weight = scenario.filter.weight
+    end_rate_rad_s = max(
+        _PLAN_END_SHARE * math.radians(scenario.detumble.threshold_deg_s),
+        _PLAN_END_SIGMAS * noise_rad_s * math.sqrt(weight / (2 - weight)),
+        _LEAST_PLAN_END_RAD_S,
+    )
+    return PredictiveConfig(
+        end_rate_rad_s,
+        _least_moment_kg_m2(told),
+        noise_rad_s,
+        _no_quicker_than_the_loop(told, _TAPER_S),
+        _damping_n_m_s(told, _RIG_BRAKING_SETTLING_S if told.on_rig else _BRAKING_SETTLING_S),
+        _BRAKING_S,
+    )
 
 
 def modes_settings(scenario: Scenario, told: Vehicle, gyro_noise_rad_s: float) -> ModesConfig:
     modes = scenario.modes
     above_deg_s = modes.detumble_above_deg_s or max(
-        _RIG_DETUMBLE_ABOVE_DEG_S if told.on_rig else _DETUMBLE_ABOVE_DEG_S,
+        _DETUMBLE_ABOVE_DEG_S,
+        2 * math.degrees(slew_rad_s(scenario)),
         2 * modes.point_below_deg_s,
     )
     # `bdot` aims at the whole step, and a short pulse meets only the first part of that turn.

@@ -42,6 +42,7 @@ _FIGURES = {
     "pwm_bits": ("PWM bits", ""),
     "radius_m": ("Radius, and gap", "m"),
     "resistance_ohm": ("Resistance", "Ω"),
+    "safe_current_a": ("Safe current of the wire", "A"),
     "saturation_margin": ("Margin to saturation", "×"),
     "saturation_t": ("Saturation", "T"),
     "series_resistance_ohm": ("Series resistor", "Ω"),

@@ -35,6 +35,7 @@ class TorquerDesign:
     dipole_per_amp_m2: float
     current_a: float
     current_density_a_mm2: float
+    safe_current_a: float  # at the limit of current density
     resistance_ohm: float
     series_resistance_ohm: float
     voltage_v: float
@@ -60,7 +61,7 @@ class TorquerDesign:
         """Return the `torquers` section of a scenario with three of these."""
         section = {
             "max_dipole_am2": self.dipole_am2,
-            "max_current_a": self.current_a,
+            "max_current_a": max(self.current_a, self.safe_current_a),
             "dipole_per_amp_m2": self.dipole_per_amp_m2,
             "resistance_ohm": self.resistance_ohm,
             "series_resistance_ohm": self.series_resistance_ohm,
@@ -212,6 +213,7 @@ def _torquer(job: _Job, turns: int, conductor: Wire) -> TorquerDesign:
         dipole_per_amp_m2=coil.dipole_per_amp_m2,
         current_a=current_a,
         current_density_a_mm2=current_a / conductor.area_m2 * 1e-6,
+        safe_current_a=job.max_density_a_mm2 * conductor.area_m2 * 1e6,
         resistance_ohm=coil.resistance_ohm,
         series_resistance_ohm=job.series_resistance_ohm,
         voltage_v=current_a * circuit_ohm,
@@ -248,7 +250,7 @@ def _unsaturated_flux_t(rod: Rod, job: _Job) -> float:
 
 
 def _warnings(design: TorquerDesign, max_density_a_mm2: float) -> Iterator[str]:
-    safe_a = design.current_a * max_density_a_mm2 / design.current_density_a_mm2
+    safe_a = design.safe_current_a
     if design.current_a > safe_a:
         yield (
             f"the wire carries {design.current_density_a_mm2:.3g} A/mm², over "

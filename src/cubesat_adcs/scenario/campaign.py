@@ -26,10 +26,18 @@ class Distribution(Section):
         None, description="One of these values, each as likely."
     )
 
+    @model_validator(mode="before")
+    @classmethod
+    def _one_kind(cls, given: Any) -> Any:
+        kinds = [k for k, v in given.items() if v is not None] if isinstance(given, dict) else []
+        if len(kinds) != 1 or kinds[0] not in cls.model_fields:
+            raise ValueError(
+                f"should have exactly one of {', '.join(cls.model_fields)}, as in {{percent: 10}}"
+            )
+        return given
+
     @model_validator(mode="after")
-    def _one_kind(self) -> Self:
-        if len(self._given()) != 1:
-            raise ValueError(f"should have exactly one of {', '.join(type(self).model_fields)}")
+    def _in_order(self) -> Self:
         ends = self.uniform or self.log_uniform or self.magnitude
         if ends and ends[0] > ends[1]:
             raise ValueError("should give the low end first")

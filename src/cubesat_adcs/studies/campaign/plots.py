@@ -43,7 +43,7 @@ def distribution(series: Sequence[Series], title: str, limit: float | None) -> F
         kept = np.unique(np.linspace(0, len(ordered) - 1, min(len(ordered), _MOST_POINTS)).round())
         steps = {"x": ordered[kept.astype(int)], "y": 100 * (kept + 1) / max(1, len(values))}
         traces.append(style | steps | {"line": line, "xaxis": "x2", "yaxis": "y2"})
-    x_axis = {"title": {"text": title}, "type": "log" if on_log_scale else "linear"}
+    x_axis = {"title": {"text": title}, **({"type": "log", "dtick": 1} if on_log_scale else {})}
     layout = {
         "xaxis": x_axis | {"domain": [0, 0.45]},
         "yaxis": {"title": {"text": "Runs"}},

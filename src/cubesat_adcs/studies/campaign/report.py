@@ -19,6 +19,7 @@ _MINUTES_FROM_S = 300.0
 _FAILURES_LISTED = 10
 _CAUSE_CASES = range(20, 2001)  # fewer show nothing, and more add nothing
 _CAUSES_LISTED = 6
+_UNORDERED = ("seed", "spacecraft.attitude_xyzw")  # more of these means nothing
 
 
 def campaign_page(
@@ -126,7 +127,8 @@ class _Report:
         if len(runs) not in _CAUSE_CASES or len(set(values)) < 2:
             return
         drawn = [self._plan.case_of(run).drawn for run in runs]
-        columns = {name: [case.get(name) for case in drawn] for name in drawn[0] if name != "seed"}
+        names = [name for name in drawn[0] if not name.startswith(_UNORDERED)]
+        columns = {name: [case.get(name) for case in drawn] for name in names}
         correlations = {
             name: float(spearmanr(column, values).statistic)
             for name, column in columns.items()

@@ -1,4 +1,4 @@
-"""Time whole `adcs campaign` commands on `reference`, report included, and weigh their processes."""
+"""Time whole `adcs campaign` commands on `reference`, report included, and weigh their memory."""
 
 import argparse
 import os

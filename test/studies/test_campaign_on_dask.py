@@ -23,7 +23,7 @@ LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127
 
 @pytest.fixture
 def cluster(tmp_path):
-    """Yield the address, the scheduler's process and the two workers'."""
+    """Yield the address, the scheduler's process, the workers', and a way to start another."""
     compile_loops(Plan("rig", 1, QUICK, []).kinds())
     contact = tmp_path / "scheduler.json"
     with ExitStack() as stack:
@@ -42,7 +42,7 @@ def cluster(tmp_path):
         address = json.loads(contact.read_text())["address"]
         with distributed.Client(address, set_as_default=False) as client:
             client.wait_for_workers(2, timeout=300)
-        yield address, scheduler, workers
+        yield address, scheduler, workers, worker
 
 
 def killing(process, after_runs):
@@ -56,7 +56,7 @@ def killing(process, after_runs):
 
 
 def test_a_cluster_gives_the_local_results_whatever_dies(cluster, tmp_path, monkeypatch):
-    address, scheduler, workers = cluster
+    address, scheduler, workers, _ = cluster
     local, remote, cut = (tmp_path / name for name in ("local", "remote", "cut"))
     quick_campaign(local, 40)
 
@@ -82,7 +82,7 @@ def test_a_cluster_gives_the_local_results_whatever_dies(cluster, tmp_path, monk
 def test_a_run_that_kills_its_workers_is_a_row_and_takes_no_other_with_it(
     cluster, tmp_path, monkeypatch
 ):
-    address, _, _ = cluster
+    address, _, workers, another = cluster
     with distributed.Client(address, set_as_default=False) as client:
         client.run_on_scheduler(
             lambda dask_scheduler: setattr(dask_scheduler, "allowed_failures", 0)
@@ -92,8 +92,13 @@ def test_a_run_that_kills_its_workers_is_a_row_and_takes_no_other_with_it(
     def deadly(scenario):
         return os._exit(1) if scenario.seed == deadly_seed else Outcome(energy_j=1.0)
 
+    def keep_one_alive(_progress):
+        if all(worker.poll() is not None for worker in workers):
+            workers.append(another())
+        return True
+
     monkeypatch.setattr(dask_workers, "run_once", deadly)
-    quick_campaign(tmp_path / "out", 6, scheduler=address)
+    quick_campaign(tmp_path / "out", 6, scheduler=address, go_on=keep_one_alive)
     reasons = [row["reason"] for row in rows_of(tmp_path / "out")]
     assert reasons == ["each worker that took it died", *[""] * 5]
 

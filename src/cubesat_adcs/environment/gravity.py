@@ -1,9 +1,9 @@
-"""Earth's pull on the satellite's centre of mass."""
+"""Earth's pull on the satellite."""
 
 import math
 
 from cubesat_adcs.environment.constants import EARTH_EQUATORIAL_RADIUS_M, EARTH_J2, EARTH_MU
-from cubesat_adcs.geometry.vectors import Vec3, dot, scale
+from cubesat_adcs.geometry.vectors import Mat3, Vec3, cross, dot, mat_vec, scale
 
 
 def gravity_eci(position_eci: Vec3, with_j2: bool) -> Vec3:
@@ -16,3 +16,10 @@ def gravity_eci(position_eci: Vec3, with_j2: bool) -> Vec3:
     bulge = 1.5 * EARTH_J2 * EARTH_EQUATORIAL_RADIUS_M * EARTH_EQUATORIAL_RADIUS_M / radius_squared
     equatorial = central * (1.0 + bulge * (1.0 - 5.0 * z * z / radius_squared))
     return (x * equatorial, y * equatorial, z * (equatorial + 2.0 * central * bulge))
+
+
+def gravity_gradient(inertia: Mat3, position_body: Vec3) -> Vec3:
+    """Return the torque, in body axes."""
+    square = dot(position_body, position_body)
+    factor = 3.0 * EARTH_MU / (square * square * math.sqrt(square))
+    return scale(cross(position_body, mat_vec(inertia, position_body)), factor)

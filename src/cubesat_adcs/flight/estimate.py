@@ -14,8 +14,9 @@ class Estimate(NamedTuple):
     gyro_bias: Vec3
     attitude_covariance: Mat3  # of small turns about the body axes, in rad²
     residual_dipole: Vec3
+    centre_of_mass: Vec3 = ZERO  # from where air and sunlight push
 
 
 def attitude_only(attitude: Quat, rate_body: Vec3) -> Estimate:
     """Return the estimate of a method, such as TRIAD, that finds nothing but the attitude."""
-    return Estimate(attitude, rate_body, ZERO, UNKNOWN_COVARIANCE, ZERO)
+    return Estimate(attitude, rate_body, ZERO, UNKNOWN_COVARIANCE, ZERO, ZERO)

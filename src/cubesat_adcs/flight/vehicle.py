@@ -2,7 +2,16 @@
 
 from typing import NamedTuple
 
-from cubesat_adcs.geometry.vectors import Mat3
+from cubesat_adcs.geometry.vectors import (
+    Mat3,
+    Vec3,
+    cross,
+    cross_matrix,
+    mat_add_scaled,
+    mat_mat,
+    mat_vec,
+    sub,
+)
 
 
 class Vehicle(NamedTuple):
@@ -15,3 +24,16 @@ class Vehicle(NamedTuple):
     filter_lag_s: float  # how far smoothed readings trail slow changes
     on_rig: bool
     orbit_rate_rad_s: float  # zero on the rig
+
+
+def angular_acceleration(vehicle: Vehicle, rate_body: Vec3, torque_body: Vec3) -> Vec3:
+    """Euler's equations."""
+    gyroscopic = cross(rate_body, mat_vec(vehicle.inertia, rate_body))
+    return mat_vec(vehicle.inverse_inertia, sub(torque_body, gyroscopic))
+
+
+def gyroscopic_matrix(vehicle: Vehicle, rate_body: Vec3) -> Mat3:
+    """Return the slope, of that acceleration against the rate."""
+    of_momentum = cross_matrix(mat_vec(vehicle.inertia, rate_body))
+    of_rate = mat_mat(cross_matrix(rate_body), vehicle.inertia)
+    return mat_mat(vehicle.inverse_inertia, mat_add_scaled(of_momentum, of_rate, -1.0))

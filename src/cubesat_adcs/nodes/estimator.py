@@ -49,6 +49,7 @@ class EstimatorNode(AdcsNode):
         self._odometry.message.child_frame_id = BODY_FRAME
         self._bias = VectorOutlet(self, topics.GYRO_BIAS)
         self._dipole = VectorOutlet(self, topics.RESIDUAL_DIPOLE)
+        self._centre = VectorOutlet(self, topics.CENTRE_OF_MASS)
         needs = Needs.RATE | Needs.FIELD | Needs.SUN | Needs.LAST_DIPOLE
         FlightInputs(self, needs, self._step, topics.CALIBRATED)
 
@@ -76,6 +77,7 @@ class EstimatorNode(AdcsNode):
         twist.covariance.reshape(6, 6)[3:, 3:] = covariance(self._state.bank[0], RATE)
         self._bias.publish(stamp_ns, estimate.gyro_bias)
         self._dipole.publish(stamp_ns, estimate.residual_dipole)
+        self._centre.publish(stamp_ns, estimate.centre_of_mass)
         self._odometry.send(stamp_ns)
 
     def _condition(self, readings: Readings, estimate: Estimate) -> tuple[bytes, str]:

@@ -72,8 +72,8 @@ class FlightInputs:
         self._imu, self._field, self._sun = (f"{source}/{end}" for end in ("imu", "mag", "sun"))
         estimate: dict[str, type] = {topics.TRIAD: PoseStamped}
         if node.scenario.estimator.kind == "mekf":
-            vectors = dict.fromkeys((topics.GYRO_BIAS, topics.RESIDUAL_DIPOLE), Vector3Stamped)
-            estimate = {topics.ESTIMATE: Odometry, **vectors}
+            learnt = (topics.GYRO_BIAS, topics.RESIDUAL_DIPOLE, topics.CENTRE_OF_MASS)
+            estimate = {topics.ESTIMATE: Odometry, **dict.fromkeys(learnt, Vector3Stamped)}
         offered = {
             Needs.RATE: {self._imu: Imu},
             Needs.FIELD: {self._field: MagneticField},
@@ -138,6 +138,7 @@ def _estimate_of(messages: Messages, rate_body: Vec3) -> Estimate:
             vec3_of(messages[topics.GYRO_BIAS].vector),
             as_mat3(odometry.pose.covariance.reshape(6, 6)[3:, 3:].tolist()),
             vec3_of(messages[topics.RESIDUAL_DIPOLE].vector),
+            vec3_of(messages[topics.CENTRE_OF_MASS].vector),
         )
     pose = messages.get(topics.TRIAD)
     return attitude_only(quat_of(pose.pose.orientation) if pose else UNKNOWN_ATTITUDE, rate_body)

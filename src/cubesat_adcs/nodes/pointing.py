@@ -12,6 +12,7 @@ from cubesat_adcs.geometry.rotations import Quat, is_known, rotate_back
 from cubesat_adcs.geometry.vectors import ZERO, Vec3, angle_between
 from cubesat_adcs.nodes import topics
 from cubesat_adcs.nodes.base import AdcsNode
+from cubesat_adcs.nodes.filter_weight import follow_filter_weight
 from cubesat_adcs.nodes.flight_inputs import FlightInputs, Needs, Sample
 from cubesat_adcs.nodes.health import OK, WARN
 from cubesat_adcs.nodes.messages import RequestOutlet
@@ -25,7 +26,7 @@ from cubesat_adcs.scenario.pointing_config import pointing_config
 class PointingNode(AdcsNode):
     NAME = "pointing"
     SECTIONS = ("pointing",)
-    LIVE = ("law", "response_s")
+    LIVE = ("law", "response_s", "spin_deg_s")
 
     def configure(self) -> None:
         self._vehicle = vehicle(self.scenario)
@@ -39,6 +40,7 @@ class PointingNode(AdcsNode):
             raise InputError(
                 f"parameter target: set it in the scenario, or send it on {topics.TARGET}"
             )
+        follow_filter_weight(self)
         self._target = TargetInput(self)
         self._tables = TablesAhead(self.scenario.surroundings())
         self._outlet = RequestOutlet(self)

@@ -28,6 +28,7 @@ OF_EVERY_SAMPLE = {
     topics.ESTIMATE: names.ODOMETRY,
     topics.GYRO_BIAS: names.VECTOR,
     topics.RESIDUAL_DIPOLE: names.VECTOR,
+    topics.CENTRE_OF_MASS: names.VECTOR,
     topics.MODE_TICK: names.HEADER,
     topics.REQUEST: names.VECTOR,
     topics.REPLAYED_DIPOLE: names.VECTOR,

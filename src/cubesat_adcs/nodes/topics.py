@@ -15,6 +15,7 @@ TRIAD = "attitude/triad"
 ESTIMATE = "attitude/estimate"
 GYRO_BIAS = "attitude/gyro_bias"
 RESIDUAL_DIPOLE = "attitude/residual_dipole"
+CENTRE_OF_MASS = "attitude/centre_of_mass"
 
 MODE = "mode"
 MODE_TICK = "mode/tick"  # the mode of each sample, which a String has no stamp for

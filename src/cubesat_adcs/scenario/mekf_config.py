@@ -6,6 +6,7 @@ import numpy as np
 
 from cubesat_adcs.environment.atmosphere import DRAG_COEFFICIENT, air_density_kg_m3
 from cubesat_adcs.environment.constants import EARTH_EQUATORIAL_RADIUS_M, SOLAR_PRESSURE_PA
+from cubesat_adcs.flight.disturbances import Exposure
 from cubesat_adcs.flight.mekf.states import MekfConfig
 from cubesat_adcs.flight.sun_sensing import SLIT_HALF_VIEW_TAN
 from cubesat_adcs.scenario.schema import Scenario
@@ -23,6 +24,7 @@ _RIG_DISTURBANCE_N_M = 1e-6
 
 _OFF_CENTRE = 0.03  # the arm of the surface forces about each axis, as a share of the side
 _MEAN_SHADOW_FACES = 1.5
+_UNMODELLED = 0.35  # of the usual torques: the air is patchy, and no satellite is a plain cube
 
 
 def mekf_config(scenario: Scenario, gyro_noise_rad_s: float) -> MekfConfig:
@@ -41,6 +43,8 @@ def mekf_config(scenario: Scenario, gyro_noise_rad_s: float) -> MekfConfig:
         sun_noise=max(sun_noise, _RIG_LAMP_ERROR if on_rig else _LEAST_SUN_NOISE),
         sees_albedo=sun.kind == "cells" and not on_rig,
         residual_dipole_am2=told.residual_dipole_am2,
+        off_centre_m=_OFF_CENTRE * scenario.spacecraft.size_m,
+        exposure=exposure(scenario),
         disturbance_n_m=told.disturbance_n_m or _usual_disturbance_n_m(scenario),
         model_error=told.model_error,
         alignment_rad=math.radians(told.alignment_deg),
@@ -48,8 +52,13 @@ def mekf_config(scenario: Scenario, gyro_noise_rad_s: float) -> MekfConfig:
     )
 
 
+def exposure(scenario: Scenario) -> Exposure:
+    """Air and sunlight are always allowed for: without them the centre of mass comes out zero."""
+    return Exposure(scenario.spacecraft.size_m**2, scenario.environment.gravity_gradient)
+
+
 def _usual_disturbance_n_m(scenario: Scenario) -> float:
-    """Size up air, sunlight and the gravity gradient, whichever switches the simulator has on."""
+    """Size up air, sunlight and the gravity gradient, and return the part that models miss."""
     if scenario.rig.enabled:
         return _RIG_DISTURBANCE_N_M
     orbit, craft = scenario.orbit_model(), scenario.spacecraft
@@ -59,4 +68,4 @@ def _usual_disturbance_n_m(scenario: Scenario) -> float:
     pressure_pa = 0.5 * DRAG_COEFFICIENT * np.mean(densities * speeds_m_s**2) + SOLAR_PRESSURE_PA
     surfaces = pressure_pa * _MEAN_SHADOW_FACES * _OFF_CENTRE * craft.size_m**3
     gradient = orbit.mean_motion_rad_s**2 * np.ptp(np.linalg.eigvalsh(craft.inertia()))
-    return math.hypot(surfaces, gradient)
+    return _UNMODELLED * math.hypot(surfaces, gradient)

@@ -58,8 +58,14 @@ class Pointing(Section):
         le=2000,
         description="Shorter is stiffer. Default: 60 for `lqr`, 500 for `pd`, 0.5 on the rig.",
     )
+    spin_deg_s: Number | None = Field(
+        None,
+        ge=0,
+        le=2,
+        description="About the axis, under `lqr` with a still target. Default: 0.7 of the slew.",
+    )
     slew_deg_s: Number | None = Field(
-        None, ge=0.01, le=90, description="The most rate. Default: 0.4, or 10 on the rig."
+        None, ge=0.01, le=90, description="The rate of a slew. Default: 0.4, or 10 on the rig."
     )
 
     @field_validator("target", mode="before")

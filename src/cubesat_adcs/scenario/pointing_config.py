@@ -8,11 +8,16 @@ from cubesat_adcs.flight.pointing.lqr import LqrConfig
 from cubesat_adcs.flight.pointing.step import POINTING_LAWS, PointingConfig
 from cubesat_adcs.flight.vehicle import Vehicle
 from cubesat_adcs.geometry.vectors import Vec3, trace, unit
+from cubesat_adcs.scenario.mekf_config import exposure
 from cubesat_adcs.scenario.schema import Scenario
 
 _ORBIT_SLEW_DEG_S, _RIG_SLEW_DEG_S = 0.4, 10.0
 _LQR_RESPONSE_S, _PD_RESPONSE_S, _RIG_RESPONSE_S = 60.0, 500.0, 0.5
 _RESPONSE_LAGS = 4.0  # a loop stays this much slower than its own delay
+
+# A slow spin turns a torque about the field from a growing error into a bounded one.
+_SPIN_SLEWS = 0.7
+_NEAR_SLEWS = 0.4
 
 _TYPICAL_FIELD_T = 3e-5
 _HORIZON_S = 2400.0  # the field turns most of the way round in this time
@@ -43,7 +48,7 @@ def pointing_config(scenario: Scenario, vehicle: Vehicle, rods: RodConfig) -> Po
         pointing_axis(scenario),
         response_s,
         slew_rad_s(scenario),
-        _lqr_config(vehicle, response_s),
+        _lqr_config(scenario, vehicle, response_s),
         rods,
     )
 
@@ -57,17 +62,21 @@ def _usual_response_s(scenario: Scenario, vehicle: Vehicle) -> float:
     return max(_LQR_RESPONSE_S if scenario.pointing.law == "lqr" else _PD_RESPONSE_S, stopping_s)
 
 
-def _lqr_config(vehicle: Vehicle, response_s: float) -> LqrConfig:
+def _lqr_config(scenario: Scenario, vehicle: Vehicle, response_s: float) -> LqrConfig:
     """Weigh the rate and the dipole by the error that each would make in the response time."""
     interval_s = max(response_s / _INTERVALS_PER_RESPONSE, _HORIZON_S / _MOST_INTERVALS)
     horizon_s = min(max(_HORIZON_S, 10 * response_s), 0.9 * LOOKAHEAD_S)
     intervals = math.ceil(horizon_s / interval_s)
     per_step = math.ceil(intervals * vehicle.step_s / (_SWEEP_RESPONSES * response_s))
     error_per_am2 = _TYPICAL_FIELD_T * response_s**2 / (trace(vehicle.inertia) / 3)
+    slew, spin_deg_s = slew_rad_s(scenario), scenario.pointing.spin_deg_s
     return LqrConfig(
         interval_s,
         intervals,
         min(per_step, _MOST_INTERVALS_PER_STEP),
         rate_weight=response_s**2,
         dipole_weight=error_per_am2**2,
+        near_rad=_NEAR_SLEWS * slew * response_s,
+        spin_rad_s=_SPIN_SLEWS * slew if spin_deg_s is None else math.radians(spin_deg_s),
+        exposure=exposure(scenario),
     )

@@ -1,10 +1,8 @@
 """The 13 states of a rigid satellite, and one RK4 step of them."""
 
-import math
 from typing import NamedTuple
 
-from cubesat_adcs.environment.constants import EARTH_MU
-from cubesat_adcs.environment.gravity import gravity_eci
+from cubesat_adcs.environment.gravity import gravity_eci, gravity_gradient
 from cubesat_adcs.geometry.rotations import Quat, multiply, normalized, rotate_back
 from cubesat_adcs.geometry.vectors import (
     ZERO,
@@ -13,7 +11,6 @@ from cubesat_adcs.geometry.vectors import (
     add,
     add_scaled,
     cross,
-    dot,
     mat_vec,
     scale,
     sub,
@@ -67,7 +64,7 @@ def _rates(body: Body, motion: Motion, loads: Loads, field_fixed: Vec3) -> Motio
     if body.in_orbit:
         acceleration = gravity_eci(position, body.j2)
         if body.gravity_gradient:
-            torque = add(torque, _gravity_gradient(body.inertia, rotate_back(attitude, position)))
+            torque = add(torque, gravity_gradient(body.inertia, rotate_back(attitude, position)))
     else:
         per_t = body.induced_am2_per_t
         induced = (per_t[0] * field[0], per_t[1] * field[1], per_t[2] * field[2])
@@ -79,12 +76,6 @@ def _rates(body: Body, motion: Motion, loads: Loads, field_fixed: Vec3) -> Motio
         multiply(attitude, (0.5 * rate[0], 0.5 * rate[1], 0.5 * rate[2], 0.0)),
         mat_vec(body.inverse_inertia, sub(torque, gyroscopic)),
     )
-
-
-def _gravity_gradient(inertia: Mat3, position_body: Vec3) -> Vec3:
-    square = dot(position_body, position_body)
-    factor = 3.0 * EARTH_MU / (square * square * math.sqrt(square))
-    return scale(cross(position_body, mat_vec(inertia, position_body)), factor)
 
 
 def _moved(motion: Motion, rates: Motion, span_s: float) -> Motion:

@@ -27,7 +27,7 @@ from cubesat_adcs.geometry.vectors import (
 Belief = NDArray[np.float64]
 Terms = tuple[tuple[int, Mat3], ...]  # the sum of each matrix times its block
 
-SIZE = 18
+SIZE = 21
 _MEAN, _EXTRAS, _WORK = SIZE, SIZE + 1, SIZE + 2
 _MISFIT = 4  # its column, after the quaternion
 _OUTLIER_CHI_SQUARE = 30.0  # a sound sample of three values exceeds this once in 700,000

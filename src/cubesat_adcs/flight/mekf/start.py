@@ -8,6 +8,7 @@ from cubesat_adcs.flight.mekf.kalman import (
     set_attitude,
 )
 from cubesat_adcs.flight.mekf.states import (
+    CENTRE_OF_MASS,
     FIELD_BIAS,
     FIELD_GAIN,
     GYRO_BIAS,
@@ -43,6 +44,7 @@ def forget_hardware(config: MekfConfig, belief: Belief) -> None:
         forget(belief, GYRO_BIAS + axis, 0.0, config.gyro_bias_rad_s)
         forget(belief, FIELD_BIAS + axis, 0.0, config.field_bias_t)
         forget(belief, RESIDUAL_DIPOLE + axis, 0.0, config.residual_dipole_am2)
+        forget(belief, CENTRE_OF_MASS + axis, 0.0, config.off_centre_m)
     forget(belief, FIELD_GAIN, 1.0, config.field_gain_error)
 
 

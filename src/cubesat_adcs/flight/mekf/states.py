@@ -2,11 +2,12 @@
 
 from typing import NamedTuple
 
+from cubesat_adcs.flight.disturbances import Exposure
 from cubesat_adcs.geometry.vectors import Vec3
 
 # The blocks of three states. TURN is the attitude's error, as a small turn in the fixed frame.
 # There a turn about the field, which no magnetometer sees, keeps its direction as the body tumbles.
-TURN, RATE, GYRO_BIAS, FIELD_BIAS, RESIDUAL_DIPOLE, GAINS = 0, 3, 6, 9, 12, 15
+TURN, RATE, GYRO_BIAS, FIELD_BIAS, RESIDUAL_DIPOLE, CENTRE_OF_MASS, GAINS = range(0, 21, 3)
 
 SUN_GAIN, REFLECTIVITY, FIELD_GAIN = GAINS, GAINS + 1, GAINS + 2
 
@@ -25,7 +26,9 @@ class MekfConfig(NamedTuple):
     sun_noise: float
     sees_albedo: bool
     residual_dipole_am2: float
-    disturbance_n_m: float
+    off_centre_m: float
+    exposure: Exposure
+    disturbance_n_m: float  # what no model covers
     model_error: float  # the share by which the inertia and the rods may be off
     alignment_rad: float
     free_axes: Vec3  # 1 for each body axis that can turn, 0 for one that a bearing holds

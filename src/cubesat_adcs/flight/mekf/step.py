@@ -3,8 +3,9 @@
 import math
 from typing import NamedTuple
 
-from cubesat_adcs.environment.ephemeris import Ephemeris, field_at, position_at, sun_at
+from cubesat_adcs.environment.ephemeris import Ephemeris
 from cubesat_adcs.environment.sun import is_sunlit
+from cubesat_adcs.flight.disturbances import Models, models_at
 from cubesat_adcs.flight.estimate import UNKNOWN_COVARIANCE, Estimate
 from cubesat_adcs.flight.mekf import start
 from cubesat_adcs.flight.mekf.kalman import Belief, attitude_of, covariance, empty_beliefs, mean
@@ -16,6 +17,7 @@ from cubesat_adcs.flight.mekf.sensing import (
     take_sun,
 )
 from cubesat_adcs.flight.mekf.states import (
+    CENTRE_OF_MASS,
     GYRO_BIAS,
     RATE,
     RESIDUAL_DIPOLE,
@@ -77,14 +79,6 @@ class MekfState(NamedTuple):
     restarts: int
 
 
-class _Models(NamedTuple):
-    """The surroundings at the moment of a sample, in the fixed frame."""
-
-    field: Vec3
-    sun: Vec3
-    position: Vec3
-
-
 def initial_mekf_state(config: MekfConfig) -> MekfState:
     bank = empty_beliefs(GUESSES + 1)
     start.forget_hardware(config, bank[0])
@@ -102,13 +96,14 @@ def mekf_step(
     """Take in one unsmoothed sample. `last_dipole` is the pulse that followed the one before."""
     bank, guesses, before_s, doubts, restarts = state
     best = bank[0]
-    sample, models = _screen(vehicle, calibrated, ephemeris)
+    models = models_at(ephemeris, calibrated.time_s)
+    sample = _screened(vehicle, calibrated, models)
 
     span_s = sample.time_s - before_s
     if not 0.0 < span_s < _LONGEST_GAP_S:
         guesses = 0
     for guess in range(guesses):
-        if not predict(config, vehicle, bank[guess], models.field, last_dipole, span_s):
+        if not predict(config, vehicle, bank[guess], models, last_dipole, span_s):
             guesses = 0
     if guesses == 1 and not trace(covariance(best, TURN)) < _HOPELESS_VARIANCE:
         guesses = 0
@@ -146,20 +141,14 @@ def mekf_step(
     return state, _estimate(config, best, guesses > 0, disagreement, sample, doubts)
 
 
-def _screen(vehicle: Vehicle, readings: Readings, ephemeris: Ephemeris) -> tuple[Readings, _Models]:
-    """Look up the models, and drop the readings that cannot be what they claim."""
+def _screened(vehicle: Vehicle, readings: Readings, models: Models) -> Readings:
+    """Drop the readings that cannot be what they claim."""
     time_s, rate, field, sun, gyro_ok = readings
-    sun_fixed, position = ZERO, ZERO
-    if sun != ZERO:
-        sun_fixed, position = sun_at(ephemeris, time_s), position_at(ephemeris, time_s)
-        if vehicle.on_rig:
-            sun = unit(sun) if sun_fixed != ZERO else ZERO  # a lamp has any brightness
-        elif not is_sunlit(position, sun_fixed):
-            sun = ZERO  # stray light
-    return (
-        Readings(time_s, rate, field, sun, gyro_ok and norm(rate) < _MOST_RATE_RAD_S),
-        _Models(field_at(ephemeris, time_s), sun_fixed, position),
-    )
+    if vehicle.on_rig:
+        sun = unit(sun) if models.sun != ZERO else ZERO  # a lamp has any brightness
+    elif not is_sunlit(models.position, models.sun):
+        sun = ZERO  # stray light
+    return Readings(time_s, rate, field, sun, gyro_ok and norm(rate) < _MOST_RATE_RAD_S)
 
 
 def _is_lost(config: MekfConfig, belief: Belief, doubts: Doubts, has_triad: bool) -> bool:
@@ -177,7 +166,7 @@ def _take_sample(
     vehicle: Vehicle,
     belief: Belief,
     sample: Readings,
-    models: _Models,
+    models: Models,
     use_sun: bool,
 ) -> _Refusals:
     """Return for the gyro, the field and the sun whether a refusal casts doubt on the filter."""
@@ -229,4 +218,6 @@ def _estimate(
         spread = mat_add_scaled(
             spread, IDENTITY_MATRIX, config.alignment_rad * config.alignment_rad
         )
-    return Estimate(attitude, rate, bias, spread, mean(belief, RESIDUAL_DIPOLE))
+    return Estimate(
+        attitude, rate, bias, spread, mean(belief, RESIDUAL_DIPOLE), mean(belief, CENTRE_OF_MASS)
+    )

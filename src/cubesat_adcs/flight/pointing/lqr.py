@@ -1,10 +1,13 @@
 """A time-varying LQR over the field that the orbit will bring.
 
 The rods give no torque about the field, so an error about it can only be mended earlier or later,
-when the field lies elsewhere. The plan knows when. It works in the body's axes as they were when
-it began, carried along with the target, where the model is
+when the field lies elsewhere. The plan knows when.
+It is linear about a course: the present attitude,
+carried round with the target and spinning about the axis. In that course's body axes, with the
+slip being the rate less the course's,
 
-    error′ = rate,    rate′ = −turning × rate + J⁻¹ (dipole × field).
+    error′ = slip − spin × error
+    slip′ = A·slip + J⁻¹ (dipole × field + disturbances)
 
 The Riccati equation is swept back from the horizon, a fixed slice in each control step. A finished
 sweep gives the cost that the law uses, and the next sweep begins.
@@ -13,11 +16,14 @@ sweep gives the cost that the law uses, and the next sweep begins.
 import math
 from typing import NamedTuple
 
-from cubesat_adcs.environment.ephemeris import Ephemeris, field_at
-from cubesat_adcs.flight.vehicle import Vehicle
+from cubesat_adcs.environment.ephemeris import Ephemeris
+from cubesat_adcs.flight.disturbances import Exposure, models_at, outside_loads
+from cubesat_adcs.flight.estimate import Estimate
+from cubesat_adcs.flight.vehicle import Vehicle, angular_acceleration, gyroscopic_matrix
 from cubesat_adcs.geometry.rotations import (
     IDENTITY,
     Quat,
+    conjugate,
     from_rotation_vector,
     multiply,
     rotate,
@@ -31,46 +37,72 @@ from cubesat_adcs.geometry.vectors import (
     Mat3,
     Vec3,
     add,
+    add_scaled,
     cross_matrix,
+    dot,
     inverse,
     mat_add_scaled,
     mat_mat,
     mat_vec,
+    norm,
     outer,
     scale,
+    sub,
     transpose,
 )
 
 
 class LqrConfig(NamedTuple):
-    """The weights are those of one interval, beside a weight of 1 on the error's square."""
+    """The weights are those of one interval, beside a weight of 1 on a small error's square."""
 
     interval_s: float
     intervals: int  # to the horizon
     intervals_per_step: int
     rate_weight: float
     dipole_weight: float
+    near_rad: float  # a larger error weighs less, which keeps a slew slow
+    spin_rad_s: float  # about the axis, while the target stands still
+    exposure: Exposure
+
+
+class Course(NamedTuple):
+    """The motion that one sweep is linear about."""
+
+    start_s: float
+    attitude: Quat  # at that time
+    turning_fixed: Vec3  # the target's rate
+    spin_body: Vec3
+    error_weight: float
 
 
 class Cost(NamedTuple):
-    """The least cost from a moment on, as the blocks of a quadratic form in error and rate."""
+    """The least cost from a moment on, as xᵀPx + 2sᵀx with x the error and the slip."""
 
-    attitude: Quat  # its axes
+    course: Course
     error_error: Mat3
-    rate_error: Mat3
-    rate_rate: Mat3
+    slip_error: Mat3
+    slip_slip: Mat3
+    error: Vec3
+    slip: Vec3
 
 
 class Plan(NamedTuple):
     in_use: Cost
     sweep: Cost
-    start_s: float  # of the sweep's first interval
-    turning: Vec3  # of the target, in the fixed frame
     left: int  # intervals still to sweep
 
 
-_NO_COST = Cost(IDENTITY, ZERO_MATRIX, ZERO_MATRIX, ZERO_MATRIX)
-NO_PLAN = Plan(_NO_COST, _NO_COST, -math.inf, ZERO, 0)
+class Aim(NamedTuple):
+    """How things stand with the target, in the fixed frame."""
+
+    error: Vec3  # the turn from the target to the axis
+    turning: Vec3
+
+
+_NO_COST = Cost(
+    Course(0.0, IDENTITY, ZERO, ZERO, 0.0), ZERO_MATRIX, ZERO_MATRIX, ZERO_MATRIX, ZERO, ZERO
+)
+NO_PLAN = Plan(_NO_COST, _NO_COST, 0)
 
 
 def plan_step(
@@ -78,45 +110,75 @@ def plan_step(
     vehicle: Vehicle,
     plan: Plan,
     axis_body: Vec3,
-    attitude: Quat,
-    turning: Vec3,
+    estimate: Estimate,
+    aim: Aim,
     time_s: float,
     ephemeris: Ephemeris,
 ) -> Plan:
-    """Do one slice of the sweep. `turning` is the target's rate in the fixed frame."""
-    in_use, sweep, start_s, sweep_turning, left = plan
+    """Do one slice of the sweep."""
+    in_use, sweep, left = plan
     if left == 0:
-        sweep_s = vehicle.step_s * config.intervals / config.intervals_per_step
-        lead_s = 1.5 * sweep_s  # to the middle of the time for which this sweep will be in use
-        ahead = multiply(from_rotation_vector(scale(turning, lead_s)), attitude)
-        sweep = Cost(ahead, ZERO_MATRIX, ZERO_MATRIX, ZERO_MATRIX)
-        start_s, sweep_turning, left = time_s + lead_s, turning, config.intervals
-    across_axis = mat_add_scaled(IDENTITY_MATRIX, outer(axis_body, axis_body), -1.0)
-    frame_turn = rotate_back(sweep.attitude, scale(sweep_turning, -config.interval_s))
-    carry = to_matrix(from_rotation_vector(frame_turn))
+        course = _new_course(config, vehicle, axis_body, estimate, aim, time_s)
+        sweep, left = (
+            Cost(course, ZERO_MATRIX, ZERO_MATRIX, ZERO_MATRIX, ZERO, ZERO),
+            config.intervals,
+        )
+    course = sweep.course
     for _ in range(min(left, config.intervals_per_step)):
         later_s = left * config.interval_s
-        frame = multiply(from_rotation_vector(scale(sweep_turning, later_s)), sweep.attitude)
-        field = rotate_back(frame, field_at(ephemeris, start_s + later_s))
-        sweep = _one_earlier(config, sweep, _kick(config, vehicle, field), carry, across_axis)
+        attitude, models = (
+            _on_course(course, later_s),
+            models_at(ephemeris, course.start_s + later_s),
+        )
+        rate = add(course.spin_body, rotate_back(attitude, course.turning_fixed))
+        _, torque = outside_loads(
+            config.exposure, vehicle, models, attitude, estimate.centre_of_mass
+        )
+        push = scale(angular_acceleration(vehicle, rate, torque), config.interval_s)
+        sweep = _before_kick(
+            config, sweep, _kick(config, vehicle, rotate_back(attitude, models.field))
+        )
+        sweep = _before_coast(config, vehicle, sweep, axis_body, push)
         left -= 1
-    return Plan(sweep if left == 0 else in_use, sweep, start_s, sweep_turning, left)
+    return Plan(sweep if left == 0 else in_use, sweep, left)
 
 
 def lqr_dipole(
+    config: LqrConfig, vehicle: Vehicle, cost: Cost, estimate: Estimate, aim: Aim, field_body: Vec3
+) -> Vec3:
+    """Return the best dipole for now. It is zero until a sweep is done."""
+    course = cost.course
+    to_course = multiply(conjugate(course.attitude), estimate.attitude)
+    error = rotate_back(course.attitude, aim.error)
+    rate = rotate(to_course, sub(estimate.rate_body, course.spin_body))
+    slip = sub(rate, rotate_back(course.attitude, aim.turning))
+    kick = _kick(config, vehicle, rotate(to_course, field_body))
+    slope = add(add(mat_vec(cost.slip_error, error), mat_vec(cost.slip_slip, slip)), cost.slip)
+    return rotate_back(
+        to_course, scale(mat_vec(_dipole_per_slope(config, cost, kick), slope), -1.0)
+    )
+
+
+def _new_course(
     config: LqrConfig,
     vehicle: Vehicle,
-    cost: Cost,
-    error_fixed: Vec3,
-    rate_fixed: Vec3,
-    field_fixed: Vec3,
-) -> Vec3:
-    """Return the best dipole for now, in the fixed frame. It is zero until a sweep is done."""
-    axes = cost.attitude
-    error, rate = rotate_back(axes, error_fixed), rotate_back(axes, rate_fixed)
-    kick = _kick(config, vehicle, rotate_back(axes, field_fixed))
-    slope = add(mat_vec(cost.rate_error, error), mat_vec(cost.rate_rate, rate))
-    return rotate(axes, scale(mat_vec(_dipole_per_slope(config, cost, kick), slope), -1.0))
+    axis_body: Vec3,
+    estimate: Estimate,
+    aim: Aim,
+    time_s: float,
+) -> Course:
+    spin_rad_s = config.spin_rad_s if aim.turning == ZERO else 0.0
+    spin = scale(axis_body, math.copysign(spin_rad_s, dot(estimate.rate_body, axis_body)))
+    weight = 1.0 / (1.0 + (norm(aim.error) / config.near_rad) ** 2)
+    now = Course(time_s, estimate.attitude, aim.turning, spin, weight)
+    # Begin in the middle of the time for which this sweep will be in use.
+    lead_s = 1.5 * vehicle.step_s * config.intervals / config.intervals_per_step
+    return Course(time_s + lead_s, _on_course(now, lead_s), aim.turning, spin, weight)
+
+
+def _on_course(course: Course, later_s: float) -> Quat:
+    spun = multiply(course.attitude, from_rotation_vector(scale(course.spin_body, later_s)))
+    return multiply(from_rotation_vector(scale(course.turning_fixed, later_s)), spun)
 
 
 def _kick(config: LqrConfig, vehicle: Vehicle, field: Vec3) -> Mat3:
@@ -127,34 +189,62 @@ def _kick(config: LqrConfig, vehicle: Vehicle, field: Vec3) -> Mat3:
 def _dipole_per_slope(config: LqrConfig, cost: Cost, kick: Mat3) -> Mat3:
     """Return (R + GᵀPG)⁻¹Gᵀ."""
     back = transpose(kick)
-    curvature = mat_mat(back, mat_mat(cost.rate_rate, kick))
+    curvature = mat_mat(back, mat_mat(cost.slip_slip, kick))
     return mat_mat(inverse(mat_add_scaled(curvature, IDENTITY_MATRIX, config.dipole_weight)), back)
 
 
-def _one_earlier(
-    config: LqrConfig, later: Cost, kick: Mat3, carry: Mat3, across_axis: Mat3
-) -> Cost:
-    """Step back over the best kick, and then over the coast that leads up to it."""
-    relief = mat_mat(kick, _dipole_per_slope(config, later, kick))
-    per_error = mat_mat(relief, later.rate_error)
-    per_rate = mat_mat(relief, later.rate_rate)
-    error_error = mat_add_scaled(
-        later.error_error, mat_mat(transpose(later.rate_error), per_error), -1.0
-    )
-    rate_error = mat_add_scaled(later.rate_error, mat_mat(later.rate_rate, per_error), -1.0)
-    rate_rate = mat_add_scaled(later.rate_rate, mat_mat(later.rate_rate, per_rate), -1.0)
-
-    span_s, back = config.interval_s, transpose(carry)
-    error_error = mat_add_scaled(_symmetric(error_error), across_axis, 1.0)
-    rate_error = mat_mat(back, rate_error)
-    rate_rate = mat_add_scaled(mat_mat(back, mat_mat(rate_rate, carry)), rate_error, 2.0 * span_s)
-    rate_rate = mat_add_scaled(_symmetric(rate_rate), error_error, span_s * span_s)
+def _before_kick(config: LqrConfig, after: Cost, kick: Mat3) -> Cost:
+    """Take off what the best dipole saves."""
+    course, error_error, slip_error, slip_slip, error, slip = after
+    relief = mat_mat(kick, _dipole_per_slope(config, after, kick))
+    per_error, per_slip = mat_mat(relief, slip_error), mat_mat(relief, slip_slip)
     return Cost(
-        later.attitude,
-        error_error,
-        mat_add_scaled(rate_error, error_error, span_s),
-        mat_add_scaled(rate_rate, IDENTITY_MATRIX, config.rate_weight),
+        course,
+        mat_add_scaled(error_error, mat_mat(transpose(slip_error), per_error), -1.0),
+        mat_add_scaled(slip_error, mat_mat(slip_slip, per_error), -1.0),
+        mat_add_scaled(slip_slip, mat_mat(slip_slip, per_slip), -1.0),
+        sub(error, mat_vec(transpose(per_error), slip)),
+        sub(slip, mat_vec(transpose(per_slip), slip)),
     )
+
+
+def _before_coast(
+    config: LqrConfig, vehicle: Vehicle, after: Cost, axis_body: Vec3, push: Vec3
+) -> Cost:
+    """Step back over an interval with the rods off, and add that interval's own cost.
+
+    `push` is the slip that the disturbances add, and it comes at the interval's start.
+    """
+    course, error_error, slip_error, slip_slip, error, slip = after
+    span_s, spin, weight = config.interval_s, course.spin_body, course.error_weight
+    error_carry = to_matrix(from_rotation_vector(scale(spin, -span_s)))
+    turning = rotate_back(course.attitude, course.turning_fixed)
+    drift = mat_add_scaled(
+        gyroscopic_matrix(vehicle, scale(spin, span_s)), cross_matrix(turning), -span_s
+    )
+    slip_carry = mat_add_scaled(
+        mat_add_scaled(IDENTITY_MATRIX, drift, 1.0), mat_mat(drift, drift), 0.5
+    )
+
+    error_error = _symmetric(_carried(error_carry, error_error, error_carry))
+    error_error = mat_add_scaled(error_error, outer(axis_body, axis_body), -weight)
+    error_error = mat_add_scaled(error_error, IDENTITY_MATRIX, weight)
+    slip_error = _carried(slip_carry, slip_error, error_carry)
+    slip_slip = mat_add_scaled(
+        _carried(slip_carry, slip_slip, slip_carry), slip_error, 2.0 * span_s
+    )
+    slip_slip = mat_add_scaled(_symmetric(slip_slip), error_error, span_s * span_s)
+    slip_slip = mat_add_scaled(slip_slip, IDENTITY_MATRIX, config.rate_weight)
+    slip_error = mat_add_scaled(slip_error, error_error, span_s)
+    error = mat_vec(transpose(error_carry), error)
+    slip = add_scaled(mat_vec(transpose(slip_carry), slip), error, span_s)
+    error = add(error, mat_vec(transpose(slip_error), push))
+    slip = add(slip, mat_vec(slip_slip, push))
+    return Cost(course, error_error, slip_error, slip_slip, error, slip)
+
+
+def _carried(left: Mat3, middle: Mat3, right: Mat3) -> Mat3:
+    return mat_mat(transpose(left), mat_mat(middle, right))
 
 
 def _symmetric(m: Mat3) -> Mat3:

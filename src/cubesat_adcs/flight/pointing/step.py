@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 from cubesat_adcs.environment.ephemeris import Ephemeris
 from cubesat_adcs.flight.allocation import RodConfig, allocate
-from cubesat_adcs.flight.estimate import Estimate
+from cubesat_adcs.flight.estimate import UNKNOWN_COVARIANCE, Estimate
 from cubesat_adcs.flight.pointing.heading import heading_dipole, heading_error_rad
-from cubesat_adcs.flight.pointing.lqr import NO_PLAN, LqrConfig, Plan, lqr_dipole, plan_step
+from cubesat_adcs.flight.pointing.lqr import NO_PLAN, Aim, LqrConfig, Plan, lqr_dipole, plan_step
 from cubesat_adcs.flight.readings import Readings
 from cubesat_adcs.flight.target import Target, target_direction, target_turning
 from cubesat_adcs.flight.vehicle import Vehicle
@@ -19,19 +19,18 @@ from cubesat_adcs.geometry.vectors import (
     cross,
     dot,
     largest_component,
-    mat_vec,
     norm,
     scale,
     sub,
+    trace,
 )
 
 LQR, PD = 0, 1
 POINTING_LAWS = {"lqr": LQR, "pd": PD}
 
 _MOST_STALE_TURN_RAD = 0.7  # from a smoothed reading to the end of its pulse
-_BRAKING_RESPONSES = 0.25  # how quickly the rate may close on its limit
-_LEAST_LEVER = 0.2  # the sine between rate and field under which braking is eased off
-_CRUISE_RESPONSES = 2.0  # an error is capped at the slew over this long, which sets the cruise
+_TUMBLE_SLEWS = 10.0  # at this many times the slew's rate it only damps
+_DAMPING_RESPONSE_S = 500.0  # quicker damping would lock the spin to the field
 _PD_DAMPING = 1.0
 _GAP_STEPS = 20.0
 
@@ -68,7 +67,8 @@ def pointing_step(
     time_s, field, plan, owed = smoothed.time_s, smoothed.field_body, state.plan, state.owed
     attitude, rate = estimate.attitude, estimate.rate_body
     stale_rad = norm(rate) * (vehicle.filter_lag_s + 2.0 * vehicle.delay_s)
-    if field == ZERO or not stale_rad < _MOST_STALE_TURN_RAD:
+    blind = not smoothed.gyro_ok and estimate.attitude_covariance == UNKNOWN_COVARIANCE
+    if field == ZERO or blind or not stale_rad < _MOST_STALE_TURN_RAD:
         return state, ZERO
     if not 0.0 < time_s - state.time_s <= _GAP_STEPS * vehicle.step_s:
         plan, owed = NO_PLAN, ZERO
@@ -81,24 +81,22 @@ def pointing_step(
         wanted = heading_dipole(
             vehicle, config.response_s, config.slew_rad_s, error_rad, rate[2], field
         )
-    else:
-        error, turning, slip = ZERO, ZERO, rate
-        if aims:
-            turning = target_turning(target, ephemeris, time_s)
-            error = _capped(config, turn_between(direction, rotate(attitude, config.axis_body)))
-            slip = sub(rate, rotate_back(attitude, turning))
-        if aims and config.law == LQR:
+    elif aims and norm(rate) < _TUMBLE_SLEWS * config.slew_rad_s:
+        aim = Aim(
+            turn_between(direction, rotate(attitude, config.axis_body)),
+            target_turning(target, ephemeris, time_s),
+        )
+        if config.law == LQR:
             plan = plan_step(
-                config.lqr, vehicle, plan, config.axis_body, attitude, turning, time_s, ephemeris
+                config.lqr, vehicle, plan, config.axis_body, estimate, aim, time_s, ephemeris
             )
-            slip_fixed, field_fixed = rotate(attitude, slip), rotate(attitude, field)
-            wanted = lqr_dipole(config.lqr, vehicle, plan.in_use, error, slip_fixed, field_fixed)
-            wanted = rotate_back(attitude, wanted)
+            wanted = lqr_dipole(config.lqr, vehicle, plan.in_use, estimate, aim, field)
         else:
-            plan = NO_PLAN
-            error_body = rotate_back(attitude, error) if aims else ZERO
-            wanted = _pd_dipole(vehicle, config.response_s, error_body, slip, field)
-        wanted = _within_slew(config, vehicle, wanted, rate, field)
+            error = rotate_back(attitude, aim.error)
+            slip = sub(rate, rotate_back(attitude, aim.turning))
+            wanted = _pd_dipole(vehicle, config.response_s, error, slip, field)
+    else:
+        plan, wanted = NO_PLAN, _pd_dipole(vehicle, _DAMPING_RESPONSE_S, ZERO, rate, field)
 
     # The residual dipole acts all the time, and the rods only during their pulse.
     wanted = sub(wanted, estimate.residual_dipole)
@@ -110,36 +108,8 @@ def pointing_step(
     return PointingState(time_s, plan, owed), request
 
 
-def _capped(config: PointingConfig, error: Vec3) -> Vec3:
-    most_rad = _CRUISE_RESPONSES * config.response_s * config.slew_rad_s
-    return scale(error, most_rad / max(norm(error), most_rad))
-
-
 def _pd_dipole(vehicle: Vehicle, response_s: float, error: Vec3, slip: Vec3, field: Vec3) -> Vec3:
     """Ask for a spring and a damper, and take the part of their torque that is across the field."""
     slowing = add_scaled(scale(error, 1.0 / response_s), slip, 2.0 * _PD_DAMPING)
-    torque = mat_vec(vehicle.inertia, scale(slowing, -1.0 / response_s))
+    torque = scale(slowing, -trace(vehicle.inertia) / (3.0 * response_s))
     return scale(cross(field, torque), 1.0 / dot(field, field))
-
-
-def _within_slew(
-    config: PointingConfig, vehicle: Vehicle, dipole: Vec3, rate: Vec3, field: Vec3
-) -> Vec3:
-    """Change a dipole as little as keeps the rate under its limit, or brings it back there."""
-    speed = norm(rate)
-    if speed == 0.0:
-        return dipole
-    lever = cross(field, rate)  # the power that each A·m² puts into the spin
-    momentum = dot(rate, mat_vec(vehicle.inertia, rate)) / speed
-    most_power = momentum * (config.slew_rad_s - speed) / (_BRAKING_RESPONSES * config.response_s)
-    power = dot(dipole, lever)
-    if power <= most_power:
-        return dipole
-    # Gaining is always stopped. Braking a spin that lies along the field would cost too much.
-    least = _LEAST_LEVER * speed * norm(field)
-    gaining = max(power - max(most_power, 0.0), 0.0)
-    braking = power - most_power - gaining
-    cut = braking / max(dot(lever, lever), least * least)
-    if gaining > 0.0:
-        cut += gaining / dot(lever, lever)
-    return add_scaled(dipole, lever, -cut)

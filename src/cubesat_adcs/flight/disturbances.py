@@ -1,0 +1,50 @@
+"""The torques from outside that flight code can foresee, once it knows its centre of mass."""
+
+from typing import NamedTuple
+
+from cubesat_adcs.environment.ephemeris import Ephemeris, field_at, position_at, sun_at, velocity_at
+from cubesat_adcs.environment.gravity import gravity_gradient
+from cubesat_adcs.environment.surface_force import drag_body, sunlight_body
+from cubesat_adcs.flight.vehicle import Vehicle
+from cubesat_adcs.geometry.rotations import Quat, rotate_back
+from cubesat_adcs.geometry.vectors import ZERO, Vec3, add, cross
+
+
+class Exposure(NamedTuple):
+    face_m2: float
+    gravity_gradient: bool
+
+
+class Models(NamedTuple):
+    """The surroundings at one moment, in the fixed frame."""
+
+    field: Vec3
+    sun: Vec3
+    position: Vec3
+    velocity: Vec3
+
+
+def models_at(ephemeris: Ephemeris, time_s: float) -> Models:
+    return Models(
+        field_at(ephemeris, time_s),
+        sun_at(ephemeris, time_s),
+        position_at(ephemeris, time_s),
+        velocity_at(ephemeris, time_s),
+    )
+
+
+def outside_loads(
+    exposure: Exposure, vehicle: Vehicle, models: Models, attitude: Quat, centre_of_mass: Vec3
+) -> tuple[Vec3, Vec3]:
+    """Return the force of air and sunlight, and the whole torque, in body axes."""
+    if vehicle.on_rig:
+        return ZERO, ZERO
+    force = add(
+        drag_body(exposure.face_m2, attitude, models.position, models.velocity),
+        sunlight_body(exposure.face_m2, attitude, models.position, models.sun),
+    )
+    torque = cross(force, centre_of_mass)
+    if exposure.gravity_gradient:
+        position_body = rotate_back(attitude, models.position)
+        torque = add(torque, gravity_gradient(vehicle.inertia, position_body))
+    return force, torque

@@ -17,8 +17,11 @@ class StopRequest:
 
 
 @contextmanager
-def stop_requests() -> Iterator[StopRequest]:
-    """Note Ctrl-C, a kill or a dropped terminal, in place of dying on the spot."""
+def stop_requests(to_the_end: bool = False) -> Iterator[StopRequest]:
+    """Note Ctrl-C, a kill or a dropped terminal, in place of dying on the spot.
+
+    With `to_the_end` the process is about to exit afterwards, and later signals are ignored.
+    """
     request = StopRequest()
     numbers = [known for known in signal.Signals if known.name in ("SIGINT", "SIGTERM", "SIGHUP")]
     before = [signal.signal(number, request.make) for number in numbers]
@@ -26,4 +29,4 @@ def stop_requests() -> Iterator[StopRequest]:
         yield request
     finally:
         for number, handler in zip(numbers, before, strict=True):
-            signal.signal(number, handler)
+            signal.signal(number, signal.SIG_IGN if to_the_end else handler)

@@ -7,6 +7,7 @@ import sys
 import time
 from contextlib import contextmanager
 
+import psutil
 import pytest
 from support.bench import emulator
 from support.coils import OUTPUTS, all_low, leave_driving, pulses
@@ -28,6 +29,11 @@ FAILS_IN_A_PULSE = """
 from cubesat_adcs.nodes import pwm_torquer
 pwm_torquer.PwmTorquerNode._report = lambda node, coils: 1 / (not coils.may_be_on)
 pwm_torquer.main()
+"""
+LAUNCHES_THE_NODE = """
+import os, subprocess, sys
+node = [sys.executable, "-m", "cubesat_adcs.nodes.pwm_torquer", *sys.argv[1:]]
+subprocess.run([*node, "-p", f"parent_pid:={os.getpid()}"])
 """
 
 
@@ -103,6 +109,22 @@ def test_an_exception_ends_with_the_coils_off(start):
         assert all_low(torquer.control)
         assert "ZeroDivisionError" in torquer.log.read_text()
         assert "watchdog" not in torquer.log.read_text()
+
+
+def test_the_death_of_its_launcher_ends_with_the_coils_off(start):
+    with start(script=LAUNCHES_THE_NODE) as torquer:
+        torquer.start_a_pulse()
+        left = psutil.Process(torquer.process.pid).children(recursive=True)
+        torquer.process.kill()
+        assert torquer.seconds_to_off(time.monotonic()) < 10
+        wait_until(lambda: all(map(has_ended, left)))
+
+
+def has_ended(process):
+    try:
+        return process.status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
 
 
 @pytest.mark.parametrize("name", ["SIGKILL", "SIGSTOP"])

@@ -124,10 +124,16 @@ def test_an_absent_pwm_chip_is_refused(refused, chips):
     control.plug(PCA)
 
 
-def test_outputs_found_driving_are_cleared_even_when_a_sensor_is_refused(refused, chips, caplog):
+@pytest.mark.parametrize(
+    ("setting", "words"),
+    [("magnetometer.chip=hmc5883l", "HMC5883L"), ("torquers.supply_v=5", "stuck at full duty")],
+)
+def test_outputs_found_driving_are_cleared_even_by_a_refusal(
+    refused, chips, caplog, setting, words
+):
     bus, control = chips
     leave_driving(bus, control, "pca9685")
     control.fit(0x1E, "hmc5883l")
-    refused("HMC5883L", "magnetometer.chip=hmc5883l", bus=bus)
+    refused(words, setting, bus=bus)
     assert all_low(control)
     assert "found driving" in caplog.text

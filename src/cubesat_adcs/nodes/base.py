@@ -78,6 +78,11 @@ class AdcsNode(Node):  # type: ignore[misc]
         return self.create_timer(period_s, callback, clock=self.steady_clock)
 
     @property
+    def awaits_graph(self) -> bool:
+        """Tell whether this node belongs to a run whose other nodes are still starting."""
+        return bool(self.setup.out and self.readiness.waiting_for())
+
+    @property
     def epoch_ns(self) -> int:
         """The stamp of t = 0 in a simulation. A stamp cannot be before 1970 or after 2038."""
         return max(0, round(self.scenario.orbit.epoch.timestamp() * 1e6) * 1000)

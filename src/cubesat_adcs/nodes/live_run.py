@@ -18,7 +18,7 @@ from cubesat_adcs.state_rows import Truth
 
 _POLL_S = 0.1
 _KEPT_TRUTHS = 64
-_LAST_SAMPLE_WAIT_S = 1.0
+_LAST_SAMPLE_WAIT_S = 3.0
 
 
 class LiveRun:
@@ -32,6 +32,7 @@ class LiveRun:
         self._made_at = time.monotonic()
         self._started_at: float | None = None
         self._rows_due = 0
+        self._longest_s = node.scenario.duration_s + node.scenario.step_s + _LAST_SAMPLE_WAIT_S
         node.create_subscription(Header, topics.QUIET, self._hear_quiet, RELIABLE)
         FlightInputs(node, ANSWER, self._hear_answer)
         node.every(_POLL_S, self._watch)
@@ -74,7 +75,7 @@ class LiveRun:
             if waited_s > START_PATIENCE * node.setup.timeout_s:
                 missing = ", ".join(node.readiness.waiting_for() or ["torquer"])
                 node.finish(RunError(f"no word from {missing} {waited_s:.0f} s after the start"))
-        elif now > self._started_at + node.scenario.duration_s + _LAST_SAMPLE_WAIT_S:
+        elif now > self._started_at + self._longest_s:
             node.finish(RunError(self._why_unfinished()))
 
     def _why_unfinished(self) -> str:

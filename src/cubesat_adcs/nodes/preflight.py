@@ -11,6 +11,7 @@ from cubesat_adcs.hardware.coils.outputs import clear_at_start, open_outputs
 from cubesat_adcs.hardware.coils.pins import Heartbeat, open_pins
 from cubesat_adcs.hardware.coils.wiring import wiring_of
 from cubesat_adcs.hardware.emulated.link import is_emulated
+from cubesat_adcs.hardware.sensors.startup import check_addresses
 from cubesat_adcs.nodes.devices import check_devices, keep_emulator
 from cubesat_adcs.nodes.discovery import claim_domain
 from cubesat_adcs.nodes.graph_setup import GraphSetup
@@ -21,14 +22,14 @@ _log = logging.getLogger(__name__)
 
 def preflight(scenario: Scenario, setup: GraphSetup) -> None:
     """Claim the ROS domain, start any emulator, clear the coils, and start each sensor once."""
-    if setup.is_real("torquer"):
-        check_circuit(scenario, setup.bus)
+    check_addresses(scenario, setup.sensor_nodes)
     # With the lock, nothing below can disturb the chips of a run that is going on.
     with closing(CoilLock(wiring_of(scenario.torquers, setup.bus))):
         claim_domain(may_move=False)
         keep_emulator(scenario, setup.bus)
         if setup.is_real("torquer"):
             _clear_coils(scenario, setup.bus)
+            check_circuit(scenario, setup.bus)  # after clearing, which a harmful circuit needs most
         check_devices(scenario, setup.bus, setup.sensor_nodes)
     uncalibrated = scenario.gyro.calibration.bias_rad_s == ZERO
     if setup.mode == "rig" and uncalibrated and not is_emulated(setup.bus):

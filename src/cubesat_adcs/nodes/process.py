@@ -27,7 +27,7 @@ _LOOK_UP_S = 0.1  # how soon a request to stop is seen
 def run_alone(kind: type[AdcsNode]) -> None:
     """The `main` of a node's executable."""
     try:
-        with stop_requests() as stop:
+        with stop_requests(to_the_end=True) as stop:
             with _running([kind], sys.argv, {}) as (nodes, executor):
                 _give_way_if_a_bystander(nodes[0])
                 _spin(executor, nodes, stop, lambda: _end_if_orphaned(nodes[0]))

@@ -60,7 +60,7 @@ class Pulses:
     def _wake(self) -> None:
         node = self._node
         # A run's first sample is t = 0 for each node, so all of them must get it.
-        if self._pulser is None and not (node.setup.out and node.readiness.waiting_for()):
+        if self._pulser is None and not node.awaits_graph:
             clocks = Clocks(time.monotonic, lambda: node.get_clock().now().nanoseconds)
             self._pulser = Pulser(self._coils, timing_of(node.scenario), clocks, self)
         if self._pulser:

@@ -105,6 +105,8 @@ class SampleGate:
         node = self._node
         if node.setup.lock_step:  # there the leader names the silent node
             return
+        if node.awaits_graph:
+            self._heard_at = dict.fromkeys(self._heard_at, time.monotonic())
         since = time.monotonic() - max(_SILENT_AFTER_S, 3 * node.scenario.step_s)
         silent = [topic for topic, heard_at in self._heard_at.items() if heard_at < since]
         text = f"nothing on {', '.join(silent)}" if silent else "all heard"

@@ -50,6 +50,12 @@ def test_only_one_holds_the_coils_and_a_refused_one_disturbs_nothing(chips):
     Coils(scenario, bus).close()
 
 
+def test_a_harmful_circuit_gets_no_holder(chips):
+    scenario, bus, _ = chips
+    with pytest.raises(InputError, match="stuck at full duty"):
+        Coils(with_values(scenario, {"torquers.supply_v": 5}), bus)
+
+
 def test_driving_settles_and_ends_with_no_current_even_on_an_exception(chips):
     scenario, bus, control = chips
     with Coils(scenario, bus) as coils:

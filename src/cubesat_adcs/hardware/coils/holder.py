@@ -27,7 +27,6 @@ class Coils(CoilDriver):
     """While it drives, call `keep_alive` every few hundredths of a second."""
 
     def __init__(self, scenario: Scenario, bus: str) -> None:
-        self.accepted_risk = check_circuit(scenario, bus)
         self._settle_s = timing_of(scenario).settle_s
         self._stuck_on = False
         self._heartbeat: Heartbeat | None = None
@@ -40,6 +39,7 @@ class Coils(CoilDriver):
             opened.enter_context(suppress(OSError))
             opened.callback(self.outputs.close)
             self.found_driving = clear_at_start(self.outputs, wiring)
+            self.accepted_risk = check_circuit(scenario, bus)
             self.watchdog = Watchdog(wiring, self._lock)
             after_the_pins.callback(self.watchdog.close)
             if pin is not None:

@@ -220,9 +220,36 @@ def test_real_sensors_among_simulated_ones_with_simulated_coils(adcs, tmp_path):
     assert rates_deg_s(states)[-1] < rates_deg_s(states)[0] - 0.3
 
 
-def test_a_real_rigs_log_has_no_truth_and_its_time_ignores_a_jump_of_the_clock(tmp_path):
+# The wall clock as this process sees it: a day on after 15 quiet words, and back after 30.
+JUMPING_CLOCK = """
+import time
+from rclpy.clock import ROSClock
+from rclpy.time import Time
+from cubesat_adcs.cli.main import main
+from cubesat_adcs.nodes.pulses import Pulses
+
+words, wall_ns, quiet = [], time.time_ns, Pulses.quiet
+Pulses.quiet = lambda pulses, stamp_ns: (words.append(stamp_ns), quiet(pulses, stamp_ns))
+time.time_ns = lambda: wall_ns() + (15 <= len(words) < 30) * 86400 * 10**9
+ROSClock.now = lambda clock: Time(nanoseconds=time.time_ns(), clock_type=clock.clock_type)
+main()
+"""
+
+
+def test_a_run_goes_on_through_jumps_of_the_wall_clock(tmp_path):
+    words = ["run", "rig", "--bus", "emulated", "--out", tmp_path, "--no-report"]
+    command = [sys.executable, "-c", JUMPING_CLOCK, *words, "--set", "duration_s=8"]
+    done = subprocess.run(command, capture_output=True, text=True, timeout=200)
+    assert done.returncode == 0, done.stderr
+    assert "the clock jumped" in done.stderr
+    states = states_of(tmp_path)
+    assert 0 < np.diff(states.t).min() < np.diff(states.t).max() < 4
+    assert 7.9 < states.t.iloc[-1] < 11
+    assert vectors(states[states.t > 6], "m").any()
+
+
+def test_a_real_rigs_log_has_no_truth(tmp_path):
     from geometry_msgs.msg import PoseStamped, Vector3Stamped
-    from rosgraph_msgs.msg import Clock
     from sensor_msgs.msg import Imu
     from std_msgs.msg import Header
 
@@ -233,21 +260,15 @@ def test_a_real_rigs_log_has_no_truth_and_its_time_ignores_a_jump_of_the_clock(t
     sample = {"torquer/quiet": Header(), "filtered/imu": imu, "attitude/triad": PoseStamped()}
     sample |= {"mode/tick": Header(frame_id="detumble"), "torquer/dipole": Vector3Stamped()}
     choices = {"scenario": "rig", "mode": "rig", "out": folder, "report": False}
-    command = node_command("logbook", **choices, duration_s=4, use_sim_time=True)
+    command = node_command("logbook", **choices, duration_s=2)
     with running({"logbook": command}) as nodes, probing() as probe:
-        clock = probe.publisher(Clock, "/clock")
         outlets = [(probe.publisher(type(m), topic), m) for topic, m in sample.items()]
-        jump_at = time.monotonic() + 2
         while nodes["logbook"].poll() is None:
-            tick = Clock()
-            stamp_ns = time.time_ns() + (time.monotonic() > jump_at) * 86400 * 10**9
-            set_time(tick.clock, stamp_ns)
-            clock.publish(tick)
             time.sleep(0.1)
+            stamp_ns = time.time_ns()
             for publisher, message in outlets:
                 set_time(getattr(message, "header", message).stamp, stamp_ns)
                 publisher.publish(message)
     states = states_of(folder)
     assert states[["wz", "qw", "bx", "tz", "sunlit"]].isna().all(axis=None)
-    assert 3 < states.t.iloc[-1] < 6
     assert summary_of(folder)["final_rate_deg_s"] == pytest.approx(np.degrees(0.1))

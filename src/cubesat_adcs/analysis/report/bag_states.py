@@ -21,6 +21,7 @@ from cubesat_adcs.scenario.schema import Scenario
 _TRUTH, _ESTIMATE, _TRIAD = "truth/odom", "attitude/estimate", "attitude/triad"
 _RATE, _FIELD = "filtered/imu", "filtered/mag"
 _DIPOLE, _MODE, _TARGET = "torquer/dipole", "mode/tick", "pointing/target"
+_RAW = {_FIELD: names.RAW_FIELD, _RATE: names.RAW_IMU}
 _KINDS = {
     **dict.fromkeys((_TRUTH, _ESTIMATE), names.ODOMETRY),
     **dict.fromkeys((_DIPOLE, _TARGET), names.VECTOR),
@@ -35,7 +36,7 @@ _LARGEST_VALUE = 1e10
 
 
 def read_run_bag(path: Path, remaps: Sequence[str]) -> Bag:
-    bag = read_bag(path, [names.RAW_IMU, names.RAW_FIELD, *_KINDS], remaps)
+    bag = read_bag(path, [*_RAW.values(), *_KINDS], remaps)
     for topic, kind in _KINDS.items():
         if topic in bag.series and bag.series[topic].kind != kind:
             bag.remarks.append(f"{bag.series.pop(topic).topic} is not a {kind}, and is left out")
@@ -61,7 +62,7 @@ class _Topic:
         return np.where(known[:, None] & (np.abs(values) < _LARGEST_VALUE), values, np.nan)
 
 
-def bag_states(bag: Bag, notes: list[str]) -> Iterator[States]:
+def bag_states(bag: Bag, scenario: Scenario | None, notes: list[str]) -> Iterator[States]:
     topics = _topics(bag)
     if not topics:
         notes.append("The bag has no topic that a report plots. --remap THEIRS:=OURS names one.")
@@ -70,7 +71,11 @@ def bag_states(bag: Bag, notes: list[str]) -> Iterator[States]:
     clock = topics.get(_TRUTH) or max(topics.values(), key=lambda topic: len(topic.stamps_ns))
     if clock.left_out:
         notes.append(f"Messages left out for a repeated or missing stamp: {clock.left_out:,}.")
-    scenario = bag.scenario
+    raw = [
+        bag.series[r].topic for name, r in _RAW.items() if name in topics and name not in bag.series
+    ]
+    if raw:
+        notes.append(f"Shown raw, in the sensor's axes and with no calibration: {', '.join(raw)}.")
     origin_ns = _origin_ns(int(clock.stamps_ns[0]), scenario)
     stamps_ns = clock.stamps_ns
     simulated = scenario if _TRUTH in topics else None
@@ -95,7 +100,7 @@ def bag_states(bag: Bag, notes: list[str]) -> Iterator[States]:
 def _topics(bag: Bag) -> dict[str, _Topic]:
     """Take what flight code made of a sensor, and only failing that, the raw readings."""
     found, topics = bag.series, {}
-    for name, raw in ((_FIELD, names.RAW_FIELD), (_RATE, names.RAW_IMU)):
+    for name, raw in _RAW.items():
         if messages := found.get(name) or found.get(raw):
             topics[name] = _Topic(messages, messages.vectors())
     estimate = _ESTIMATE if _ESTIMATE in found else _TRIAD

@@ -1,5 +1,6 @@
 """The top of a run report: what was run, and the figures that a review asks for first."""
 
+import math
 from collections.abc import Sequence
 
 from cubesat_adcs.analysis.report.page import Page, Tile
@@ -14,7 +15,7 @@ def threshold_deg_s(run: Run) -> float:
 
 def description(run: Run) -> str:
     """Return one line on what was run."""
-    facts = []
+    facts = [run.origin] if run.origin else []
     if scenario := run.scenario:
         orbit, target = scenario.orbit, scenario.pointing.target
         if scenario.rig.enabled:
@@ -28,7 +29,9 @@ def description(run: Run) -> str:
             facts.append(f"target {target if isinstance(target, str) else list(target)}")
     if run.row_count:
         if duration_s := run.figures.get("duration_s"):
-            facts.append(span_text(duration_s))
+            facts.append(
+                span_text(duration_s) if duration_s < 36000 else f"{duration_s / 3600:.1f} h"
+            )
         facts.append("simulated" if run.has_truth else "measured, with no truth")
     return " · ".join(facts)
 
@@ -61,7 +64,7 @@ def tiles(run: Run) -> list[Tile]:
         value = "not reached" if detumbled_s is None else span_text(detumbled_s)
         found.append(Tile(_DETUMBLE, value, f"to stay under {threshold_deg_s(run):g} °/s"))
     if floor_s := figure("detumble_floor_s"):
-        ratio = f"this run took {detumbled_s / floor_s:.1f} times that" if detumbled_s else ""
+        ratio = f"this run: {detumbled_s / floor_s:.1f} × that" if detumbled_s else ""
         found.append(Tile(_FLOOR, span_text(floor_s), ratio or "no law can be faster"))
     if rate_deg_s is not None:
         first = figure("first_rate_deg_s")
@@ -76,7 +79,7 @@ def tiles(run: Run) -> list[Tile]:
     if (error_deg := figure("mean_attitude_error_deg")) is not None:
         detail = "mean of the last third"
         if (within := figure("within_three_sigma")) is not None:
-            detail += f"; within 3σ for {within:.1%} of the run"
+            detail += f"; {math.floor(1000 * within) / 10:g}% of all within 3σ"
         found.append(Tile(_ATTITUDE, f"{_digits(error_deg)}°", detail))
     return found
 

@@ -99,7 +99,7 @@
     };
   }
 
-  // Drawing. The cube's side is 1. Shapes are painted from the farthest to the nearest.
+  // Drawing. The cube's side is 1. What is behind it is painted first.
 
   const ARROW_COLOURS = { field: "#56b4e9", sun: "#ffd166", rate: "#ffffff", dipole: "#f08fc0", nadir: "#8fd6a8" };
   const FAINT = "#7f93a8";
@@ -118,7 +118,7 @@
   }
 
   function project(point) {
-    const zoom = (Math.min(view.width, view.height) * 0.27 * EYE_DISTANCE) / (EYE_DISTANCE - dot(point, view.out));
+    const zoom = (Math.min(view.width, view.height) * 0.29 * EYE_DISTANCE) / (EYE_DISTANCE - dot(point, view.out));
     return [view.width / 2 + zoom * dot(point, view.right), view.height / 2 - zoom * dot(point, view.up)];
   }
 
@@ -193,11 +193,15 @@
     });
   }
 
-  function fixedAxis(attitude, name) {
-    return ray(attitude, AXES[name], 1.55, (start, end) => {
-      stroke([start, end], FAINT, 1, [2, 4]);
-      write(name, project(scale(end, 1.06)), FAINT);
-    });
+  function paintFixedAxes() {
+    const corner = [view.width - 58, view.height - 58];
+    for (const [name, axis] of Object.entries(AXES)) {
+      const at = (length) => add(corner, scale([dot(axis, view.right), -dot(axis, view.up)], length));
+      Object.assign(pen, { strokeStyle: FAINT, lineWidth: 1.5 });
+      pen.setLineDash([]);
+      pen.stroke(new Path2D(`M${corner} L${at(32)}`));
+      write(name, at(44), FAINT);
+    }
   }
 
   function paintReadout(scene) {
@@ -228,12 +232,9 @@
       rate: scene.rate && 0.9 + 0.6 * Math.sqrt(norm(scene.rate) / largest.rate),
       dipole: scene.dipole && 0.9 + 0.5 * Math.sqrt(norm(scene.dipole) / largest.dipole),
     };
-    const rays = [
-      ...Object.keys(AXES).map((name) => fixedAxis(scene.shown, name)),
-      ...Object.keys(lengths)
-        .filter((name) => unit(scene[name]))
-        .map((name) => arrow(scene.shown, name, scene[name], lengths[name])),
-    ];
+    const rays = Object.keys(lengths)
+      .filter((name) => unit(scene[name]))
+      .map((name) => arrow(scene.shown, name, scene[name], lengths[name]));
     const ghost = scene.estimate ? faces(scene.estimate, 0.56) : [];
     const paintGhost = (face) => stroke(face.outline(1), "#dce6f0", 1, [4, 5]);
     ghost.filter((face) => !face.visible).forEach(paintGhost);
@@ -242,6 +243,7 @@
     faces(scene.shown, 0.5).filter((face) => face.visible).forEach((face) => paintFace(face, light));
     ghost.filter((face) => face.visible).forEach(paintGhost);
     rays.filter((each) => each.inFront).forEach((each) => each.paint());
+    paintFixedAxes();
     paintReadout(scene);
     slider.value = time;
     clock.value = clockText(time);

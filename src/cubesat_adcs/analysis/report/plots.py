@@ -1,25 +1,32 @@
 """The sections of a run report that hold plots. A plot with nothing to show is left out."""
 
+import math
 from collections.abc import Sequence
+
+import numpy as np
 
 from cubesat_adcs.analysis.report.ground_track import ground_track
 from cubesat_adcs.analysis.report.headlines import threshold_deg_s
 from cubesat_adcs.analysis.report.page import COLOURS, Page
 from cubesat_adcs.analysis.report.quantities import EULER_ANGLES
 from cubesat_adcs.analysis.report.run import Run
+from cubesat_adcs.analysis.report.states import Array
 from cubesat_adcs.analysis.report.timelines import Figure, Line, Panel, Timelines, run_style
+from cubesat_adcs.analysis.result_text import span_text
 from cubesat_adcs.flight.modes import MODE_NAMES
 
 Plots = list[tuple[Figure | None, str]]  # each with its caption
 
 AXIS_COLOURS = {"x": "#d55e00", "y": "#009e73", "z": "#0072b2"}  # red, green, blue, as in rviz
-_LOGARITHMIC = {"type": "log", "exponentformat": "none", "minorloglabels": "complete"}
 _FROM_ZERO = {"rangemode": "tozero"}
+_CLOSE_UP_SPAN = 1.3  # of the detumble time
+_CLOSE_UP_SHARE = 0.3  # of the run: a longer detumble is plain enough in the other plots
 
 
 def add_plots(page: Page, runs: Sequence[Run]) -> None:
     timelines = Timelines(runs)
     sections = {
+        "Detumble": _close_up(runs),
         "Rate": _rate(timelines, runs),
         "Attitude": _attitude(timelines, runs),
         "Coils": _coils(timelines, runs),
@@ -33,7 +40,21 @@ def add_plots(page: Page, runs: Sequence[Run]) -> None:
                 page.figure(figure, caption)
 
 
-def _rate(timelines: Timelines, runs: Sequence[Run]) -> Plots:
+def _close_up(runs: Sequence[Run]) -> Plots:
+    detumbled_s = max(run.figures["detumble_time_s"] or 0.0 for run in runs)
+    until_s = _CLOSE_UP_SPAN * detumbled_s
+    timelines = Timelines(runs, until_s)
+    is_squeezed = 0 < until_s < _CLOSE_UP_SHARE * max(run.end_s for run in runs)
+    if not (is_squeezed and timelines.moment(detumbled_s, "", {})):
+        return []
+    panels = [Panel("Rate (°/s)", (Line("rate", "rate", COLOURS[7]),), _FROM_ZERO)]
+    if len(runs) == 1:
+        panels += _vector("current", "Coil current", "mA", runs)
+    figure = timelines.figure(*panels, shapes=_marks(timelines, runs))
+    return [(figure, f"The first {span_text(until_s)} of the run, close up.")]
+
+
+def _marks(timelines: Timelines, runs: Sequence[Run]) -> list[Figure]:
     marks = []
     for threshold in sorted({threshold_deg_s(run) for run in runs}):
         marks += timelines.level(threshold, f"threshold, {threshold:g} °/s")
@@ -44,7 +65,11 @@ def _rate(timelines: Timelines, runs: Sequence[Run]) -> Plots:
         else:
             marks += timelines.moment(floor_s, "floor", {"color": COLOURS[3], "dash": "dash"})
             marks += timelines.moment(detumbled_s, "detumbled", {"color": COLOURS[2]})
-    magnitude = Panel("Rate (°/s)", (Line("rate", "rate"),), _LOGARITHMIC)
+    return marks
+
+
+def _rate(timelines: Timelines, runs: Sequence[Run]) -> Plots:
+    magnitude = Panel("Rate (°/s)", (Line("rate", "rate"),), _wide_axis(timelines.values("rate")))
     mode_axis = {
         "tickvals": list(range(len(MODE_NAMES))),
         "ticktext": MODE_NAMES,
@@ -62,7 +87,7 @@ def _rate(timelines: Timelines, runs: Sequence[Run]) -> Plots:
     elif runs[0].figures.get("detumble_floor_s") is not None:
         caption += " The floor is the least time in which any law could reach the threshold."
     return [
-        (timelines.figure(magnitude, shapes=marks), caption),
+        (timelines.figure(magnitude, shapes=_marks(timelines, runs)), caption),
         (timelines.figure(*_vector("rate", "Rate", "°/s", runs)), "The rate about each body axis."),
         (modes, "The mode, which says which law commands the coils."),
     ]
@@ -70,18 +95,20 @@ def _rate(timelines: Timelines, runs: Sequence[Run]) -> Plots:
 
 def _attitude(timelines: Timelines, runs: Sequence[Run]) -> Plots:
     pointing = Panel(
-        "Pointing error (°)", (Line("pointing_error", "pointing error"),), _LOGARITHMIC
+        "Pointing error (°)",
+        (Line("pointing_error", "pointing error"),),
+        _wide_axis(timelines.values("pointing_error")),
     )
     estimation = Panel(
         "Attitude error (°)",
         (Line("attitude_error", "attitude error"), Line("three_sigma", "3σ", COLOURS[1], True)),
-        _LOGARITHMIC,
+        _wide_axis(timelines.values("attitude_error", "three_sigma")),
     )
     captions = []
     if timelines.has("attitude_error"):
         captions.append(
-            "The angle between the estimated and the true attitude. Where the line breaks, "
-            "flight code had no estimate."
+            "The angle between the estimated and the true attitude. A break in the line is a time "
+            "with no estimate."
         )
     if timelines.has("three_sigma"):
         captions.append("3σ is the estimator's own bound on its error.")
@@ -89,7 +116,7 @@ def _attitude(timelines: Timelines, runs: Sequence[Run]) -> Plots:
         Panel(
             f"{name.title()} (°)",
             (Line(name, name, colour),),
-            {"range": [-1.1 * most, 1.1 * most], "dtick": most / 2},
+            _angle_axis(timelines.values(name), most),
         )
         for name, colour, most in zip(
             EULER_ANGLES, AXIS_COLOURS.values(), (180, 90, 180), strict=True
@@ -113,11 +140,14 @@ def _coils(timelines: Timelines, runs: Sequence[Run]) -> Plots:
         drive, name = _vector("dipole", "Dipole", "A·m²", runs), "dipole of"
     power = Panel("Power (mW)", (Line("power", "power"),), _FROM_ZERO)
     energy = Panel("Energy (J)", (Line("energy", "energy", COLOURS[1]),), _FROM_ZERO)
+    caption = f"The {name} each rod while it is driven."
+    if not timelines.has("torque_z"):
+        caption += " The torque needs the field, which the report of the run's bag has."
     return [
-        (timelines.figure(*drive), f"The {name} each rod while it is driven."),
+        (timelines.figure(*drive), caption),
         (
             timelines.figure(*_vector("torque", "Torque", "µN·m", runs)),
-            "The control torque, m × B, in body axes.",
+            f"The control torque, m × B, in body axes{_whose(runs, 'from the measured field')}.",
         ),
         (
             timelines.figure(power, energy),
@@ -135,7 +165,10 @@ def _surroundings(timelines: Timelines, runs: Sequence[Run]) -> Plots:
             "the rods have least to push against over the South Atlantic."
         )
     field = timelines.figure(*_vector("field", "Field", "µT", runs))
-    return [(track, caption), (field, "The magnetic field in body axes.")]
+    return [
+        (track, caption),
+        (field, f"The magnetic field{_whose(runs, 'as measured') or ' in body axes'}."),
+    ]
 
 
 def _vector(quantity: str, title: str, unit: str, runs: Sequence[Run]) -> list[Panel]:
@@ -144,6 +177,22 @@ def _vector(quantity: str, title: str, unit: str, runs: Sequence[Run]) -> list[P
     if len(runs) == 1:
         return [Panel(f"{title} ({unit})", tuple(lines))]
     return [Panel(f"{title} {line.label}\n({unit})", (line,)) for line in lines]
+
+
+def _wide_axis(values: Array) -> Figure:
+    """Return a logarithmic axis, if the values span enough for it to help."""
+    positive = values[values > 0]
+    decades = float(np.ptp(np.log10(positive))) if len(positive) else 0.0
+    if decades < 1:
+        return _FROM_ZERO
+    ticks = "D2" if decades < 2.5 else math.ceil(decades / 8)  # D2 adds the twos and fives
+    return {"type": "log", "dtick": ticks, "exponentformat": "none", "minorloglabels": "complete"}
+
+
+def _angle_axis(angles_deg: Array, most_deg: float) -> Figure:
+    if not len(angles_deg) or np.ptp(angles_deg) < most_deg / 2:
+        return {}
+    return {"range": [-1.1 * most_deg, 1.1 * most_deg], "dtick": most_deg / 2}
 
 
 def _whose(runs: Sequence[Run], without_truth: str) -> str:

@@ -35,6 +35,7 @@ WHOLE_RUN: Window = (-math.inf, math.inf)
 @dataclass(frozen=True)
 class Run:
     name: str
+    origin: str
     scenario: Scenario | None
     figures: dict[str, Any]  # summary.json's, with first_rate_deg_s and within_three_sigma
     notes: list[str]
@@ -44,6 +45,11 @@ class Run:
     curves: dict[str, Curve]  # by the names in quantities.py
     frames: Array
     track: Array  # rows of time, latitude, longitude and sunlit
+
+    @property
+    def end_s(self) -> float:
+        """The last time that is plotted."""
+        return float(self.curve("rate").times_s.max(initial=-math.inf))
 
     def curve(self, name: str) -> Curve:
         return self.curves.get(name, _NO_CURVE)
@@ -85,6 +91,7 @@ class RunDigest:
         curves = {name: outline.curve() for name, outline in self._outlines.items()}
         return Run(
             name,
+            self._source.origin,
             self._source.scenario,
             self._figures(),
             [*self._source.notes, *self._doubts()],
@@ -161,7 +168,7 @@ class RunDigest:
     def _planned_s(self) -> float:
         """Return how long the run was to be, or zero if it is as long as that or nobody said."""
         scenario, summary = self._source.scenario, self._source.summary
-        if not self._source.is_whole_run:
+        if self._source.origin:  # the scenario does not set its length
             return 0.0
         period_s = scenario.steps_per_row * scenario.step_s if scenario else 0.0
         planned_s = scenario.duration_s if scenario else 0.0

@@ -100,8 +100,8 @@ def _add_setup(page: Page, runs: Sequence[Run]) -> None:
     text = f"Made from {sum(run.row_count for run in runs):,} rows."
     if any(run.is_thinned for run in runs):
         text += (
-            " The plots keep the highest and lowest value of each short span. For more detail, "
-            "give adcs report a part of the run with --from-s and --until-s."
+            " The plots keep the highest and lowest value of each short span."
+            " adcs report --from-s and --until-s give more detail."
         )
     page.text(text)
 

@@ -28,7 +28,7 @@ class Source:
     scenario: Scenario | None
     summary: dict[str, Any]  # the numbers and flags of summary.json, if there is one
     notes: list[str]
-    is_whole_run: bool = True  # False for a replay, which the scenario's duration does not bind
+    origin: str = ""  # of a bag that is not a run's own recording: a replay, or an import
 
 
 def open_source(path: Path, remaps: Sequence[str] = ()) -> Source:
@@ -65,13 +65,15 @@ def _open_bag(path: Path, remaps: Sequence[str]) -> Source:
 
     bag = read_run_bag(path, remaps)
     notes = [f"In the bag: {remark}." for remark in bag.remarks]
+    scenario, origin = bag.scenario, "replay" if bag.notes.get("mode") == "replay" else ""
+    if bag.notes.get("mode") == "import":  # its scenario is for a replay, and made none of it
+        scenario, origin = None, f"imported from {bag.notes.get('source', 'a log')}"
     if isinstance(dropped := bag.notes.get("dropped"), dict) and dropped:
-        counts = ", ".join(f"{reason} ({count})" for reason, count in dropped.items())
-        notes.append(f"The import of {bag.notes.get('source', 'the log')} left out: {counts}.")
+        counts = ", ".join(f"{count} {reason}" for reason, count in dropped.items())
+        notes.append(f"Rows of the log that the import left out: {counts}.")
     folder = storage_files(path)[0].absolute().parent
     summary = _summary(folder.parent, notes) if folder.name == "bag" else {}
-    is_whole_run = bag.notes.get("mode") not in ("replay", "import")
-    return Source(path, bag_states(bag, notes), bag.scenario, summary, notes, is_whole_run)
+    return Source(path, bag_states(bag, scenario, notes), scenario, summary, notes, origin)
 
 
 def _scenario(folder: Path, notes: list[str]) -> Scenario | None:

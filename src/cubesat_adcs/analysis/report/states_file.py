@@ -2,7 +2,6 @@
 
 import csv
 import io
-import re
 from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
@@ -11,6 +10,7 @@ from typing import NamedTuple, TextIO
 import numpy as np
 import pandas as pd
 
+from cubesat_adcs.analysis.logs.numbers import decimal_mark, numbers_of
 from cubesat_adcs.analysis.report.states import Array, States
 from cubesat_adcs.analysis.states_csv import COLUMNS
 from cubesat_adcs.errors import InputError
@@ -24,8 +24,6 @@ _DELIMITERS = ",;\t|"
 _LARGEST_VALUE = 1e10  # far past any state, and it keeps a time within the calendar
 _MODE_NUMBERS = {name: float(number) for number, name in enumerate(MODE_NAMES)}
 _WORKBOOK_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-# Neither mark can be grouping thousands here: after a lone zero, or not before three digits.
-_FRACTION = r"^[-+−]?0{0}\d|{0}(\d{{1,2}}|\d{{4,}})([eE][-+]?\d+)?$"
 
 
 class _Header(NamedTuple):
@@ -49,7 +47,7 @@ def read_states(path: Path, notes: list[str]) -> Iterator[States]:
                 lines.pop()
                 notes.append(f"The last row of {path.name} is cut off, and is left out.")
             try:
-                decimal = decimal or _decimal_mark(lines[:100], header.delimiter)
+                decimal = decimal or _decimal_mark(lines[:20], header.delimiter, path)
                 states = _parsed(lines, header, decimal, faults)
             except (pd.errors.ParserError, csv.Error):
                 raise InputError(f"{path} is damaged: its rows cannot be told apart") from None
@@ -99,13 +97,13 @@ def _is_cut(line: str, header: _Header) -> bool:
     return len(_cells(line, header.delimiter)) < header.width or line.count('"') % 2 == 1
 
 
-def _decimal_mark(lines: list[str], delimiter: str) -> str:
-    cells = [cell.strip() for line in lines for cell in _cells(line, delimiter)]
-    points, commas = (
-        sum(map(bool, map(re.compile(_FRACTION.format(mark)).search, cells)))
-        for mark in (r"\.", ",")
-    )
-    return "," if commas > points else "."
+def _decimal_mark(lines: list[str], delimiter: str, path: Path) -> str:
+    try:
+        return decimal_mark((cell for line in lines for cell in _cells(line, delimiter)), delimiter)
+    except InputError:
+        raise InputError(
+            f"the numbers in {path} could have decimals or thousands: save them with more digits"
+        ) from None
 
 
 def _parsed(lines: list[str], header: _Header, decimal: str, faults: Counter[str]) -> States:
@@ -141,10 +139,6 @@ def _modes(cells: pd.Series) -> Array:
 
 
 def _numbers(cells: pd.Series, decimal: str) -> Array:
-    if cells.dtype.kind not in "fiub":
-        grouping = r"[.\s']" if decimal == "," else r"[,\s']"
-        text = cells.astype(str).str.strip().str.replace("−", "-")
-        grouped = text.str.fullmatch(rf"[-+]?[1-9]\d?\d?({grouping}\d{{3}})+([{decimal}]\d*)?")
-        text = text.mask(grouped.fillna(False), text.str.replace(grouping, "", regex=True))
-        cells = pd.to_numeric(text.str.replace(decimal, "."), errors="coerce")
-    return np.asarray(cells, dtype=np.float64)
+    if cells.dtype.kind in "fiub":
+        return np.asarray(cells, dtype=np.float64)
+    return numbers_of(list(map(str, cells)), decimal)

@@ -20,6 +20,10 @@ class Curve(NamedTuple):
     def is_known(self) -> bool:
         return bool(np.isfinite(self.values).any())
 
+    def until(self, end_s: float) -> "Curve":
+        count = int(np.searchsorted(self.times_s, end_s)) + 1  # with the point that ends its line
+        return Curve(self.times_s[:count], self.values[:count])
+
 
 def peak_rows(values: Array, limit: int, times: Array | None = None) -> Rows:
     """Return at most `limit` rows, in order, that draw the same outline as all of them.
@@ -81,7 +85,8 @@ class Outline:
         return Curve(self._times_s, self._values)
 
     def _thin(self, limit: int) -> None:
-        rows = peak_rows(self._values, limit, self._times_s)
+        # The spans are shortest at the start, where a satellite tumbles.
+        rows = peak_rows(self._values, limit, np.sqrt(self._times_s - self._times_s[:1]))
         self.is_thinned |= len(rows) < len(self._values)
         self._times_s, self._values = self._times_s[rows], self._values[rows]
 

@@ -1,5 +1,6 @@
 """Plotly figures of runs against time, as plain dicts: Plotly's own classes are slow to load."""
 
+import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -7,7 +8,7 @@ import numpy as np
 
 from cubesat_adcs.analysis.report.page import COLOURS, packed
 from cubesat_adcs.analysis.report.run import Run
-from cubesat_adcs.analysis.report.thinning import Curve
+from cubesat_adcs.analysis.report.thinning import Array, Curve
 
 Figure = dict[str, Any]
 
@@ -40,13 +41,13 @@ def run_style(number: int) -> dict[str, Any]:
 
 
 class Timelines:
-    """Makes figures that share one time axis, with the first run's eclipses shaded."""
+    """Makes figures that share one time axis, with the longest run's eclipses shaded."""
 
-    def __init__(self, runs: Sequence[Run]) -> None:
-        self._runs = runs
+    def __init__(self, runs: Sequence[Run], until_s: float = math.inf) -> None:
+        self._runs, self._until_s = runs, until_s
         times = [times for run in runs if len(times := run.curve("rate").times_s)]
         start_s = min((float(each[0]) for each in times), default=0.0)
-        end_s = max((float(each[-1]) for each in times), default=0.0)
+        end_s = min(until_s, max((float(each[-1]) for each in times), default=0.0))
         self._span_s = (start_s, end_s if end_s > start_s else start_s + 1.0)
         self._unit, self._unit_s = next(
             (name, length) for name, length, most in _TIME_UNITS if end_s - start_s <= most
@@ -55,6 +56,12 @@ class Timelines:
     def has(self, quantity: str) -> bool:
         return any(run.curve(quantity).is_known for run in self._runs)
 
+    def values(self, *quantities: str) -> Array:
+        """Return every known value that is plotted of some quantities."""
+        curves = [run.curve(name).until(self._until_s) for run in self._runs for name in quantities]
+        values = np.concatenate([curve.values for curve in curves])
+        return values[np.isfinite(values)]
+
     def figure(self, *panels: Panel, shapes: Sequence[Figure] = ()) -> Figure | None:
         """Stack the panels that have something to show, or return None if none has."""
         shown = [panel for panel in panels if any(self.has(line.quantity) for line in panel.lines)]
@@ -62,7 +69,8 @@ class Timelines:
             return None
         traces: list[Figure] = []
         layout: Figure = {
-            "meta": "timeline",  # page.js zooms these together
+            "meta": "timeline" if self._until_s == math.inf else "",  # page.js zooms these as one
+            "margin": {"l": 85},
             "hovermode": "x unified",
             "showlegend": True,
             "height": 200 + 130 * len(shown),
@@ -82,6 +90,7 @@ class Timelines:
                 "title": {"text": panel.title},
                 "domain": [max(0.0, top - pitch + _PANEL_GAP), top],
                 "hoverformat": ".4~g",
+                "ticklabelstandoff": 5,
                 **(panel.axis or {}),
             }
             traces += [t | {"yaxis": _axis_name("y", number)} for t in self._traces(panel)]
@@ -109,7 +118,7 @@ class Timelines:
         traces = []
         for number, run in enumerate(self._runs):
             for line in panel.lines:
-                if not (curve := run.curve(line.quantity)).is_known:
+                if not (curve := run.curve(line.quantity).until(self._until_s)).is_known:
                     continue
                 name, style = line.label, {"color": line.colour}
                 if len(self._runs) > 1:
@@ -132,13 +141,14 @@ class Timelines:
         }
 
     def _eclipses(self) -> list[Figure]:
-        times_s, sunlit = self._runs[0].curve("sunlit")
+        run = max(self._runs, key=lambda run: (run.curve("sunlit").is_known, run.end_s))
+        times_s, sunlit = run.curve("sunlit").until(self._until_s)
         edges = np.flatnonzero(np.diff(np.pad(sunlit == 0, 1)))
         if not len(edges):
             return []
         spans = times_s[np.minimum(edges, len(times_s) - 1)].reshape(-1, 2) / self._unit_s
         path = "".join(f"M{a:.8g},0L{b:.8g},0L{b:.8g},1L{a:.8g},1Z" for a, b in spans)
-        label = "eclipse" if len(self._runs) == 1 else f"eclipse ({self._runs[0].name})"
+        label = "eclipse" if len(self._runs) == 1 else f"eclipse ({run.name})"
         look = {"fillcolor": "rgba(18, 38, 58, 0.09)", "line": {"width": 0}, "layer": "below"}
         return [{"type": "path", "path": path, "yref": "paper"} | look | _in_legend(label)]
 

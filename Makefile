@@ -32,7 +32,7 @@ lint: $(VENV)/.test-tools
 	$(BIN)/lint-imports --no-logo
 
 # One benchmark: make bench BENCH=speed
-BENCH ?= speed logs campaign detumble pointing rig
+BENCH ?= speed logs report campaign detumble pointing rig
 bench: export BASILISK_PYTHON := $(VENV)/basilisk/bin/python
 bench: $(VENV)/.test-tools $(VENV)/basilisk/.installed
 	@status=0; for name in $(BENCH); do \

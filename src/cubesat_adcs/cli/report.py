@@ -75,6 +75,9 @@ def _page_path(sources: list[Path], out: Path | None) -> Path:
         return out if out.suffix else out.with_suffix(".html")
     is_one_run = len(sources) == 1 and (sources[0] / "states.csv").is_file()
     folder = out or (sources[0] if is_one_run else Path())
-    stems = itertools.chain(["report"], (f"report-{number}" for number in itertools.count(2)))
+    # A run that is still going will want report.html for itself.
+    may_be_running = (folder / "states.csv").exists() and not (folder / "summary.json").exists()
+    stem = "report-so-far" if may_be_running else "report"
+    stems = itertools.chain([stem], (f"{stem}-{number}" for number in itertools.count(2)))
     pages = (folder / f"{stem}.html" for stem in stems)
     return next(page for page in pages if not (page.exists() or page.with_suffix(".xlsx").exists()))

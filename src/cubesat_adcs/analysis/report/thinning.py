@@ -103,13 +103,15 @@ class EvenRows:
         self._progress = np.concatenate([self._progress, progress])
         self._table = np.concatenate([self._table, table])
         if len(self._table) > 2 * _SPARE * self._limit:
-            self._thin(_SPARE * self._limit)
+            # A power of two, so that each thinning's spans are whole spans of the one before.
+            spacing = 2 ** np.ceil(np.log2(np.ptp(self._progress) / (2 * _SPARE * self._limit)))
+            self._keep(np.unique(self._progress // spacing, return_index=True)[1])
 
     def table(self) -> Array:
-        self._thin(self._limit)
+        if len(self._table) > self._limit:
+            self._keep(_span_starts(self._progress, self._limit - 1))
         return self._table
 
-    def _thin(self, limit: int) -> None:
-        if len(self._table) > limit:
-            rows = np.union1d(_span_starts(self._progress, limit - 1), [len(self._table) - 1])
-            self._progress, self._table = self._progress[rows], self._table[rows]
+    def _keep(self, rows: Rows) -> None:
+        rows = np.union1d(rows, [len(self._table) - 1])
+        self._progress, self._table = self._progress[rows], self._table[rows]

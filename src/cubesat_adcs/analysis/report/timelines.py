@@ -59,7 +59,7 @@ class Timelines:
     def values(self, *quantities: str) -> Array:
         """Return every known value that is plotted of some quantities."""
         curves = [run.curve(name).until(self._until_s) for run in self._runs for name in quantities]
-        values = np.concatenate([curve.values for curve in curves])
+        values: Array = np.concatenate([curve.values for curve in curves])
         return values[np.isfinite(values)]
 
     def figure(self, *panels: Panel, shapes: Sequence[Figure] = ()) -> Figure | None:

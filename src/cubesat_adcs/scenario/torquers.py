@@ -95,10 +95,16 @@ class Torquers(Section):
     @classmethod
     def _in_three_rows(cls, given: Any) -> Any:
         """A ROS parameter cannot be nested, so a flat list will do."""
-        if isinstance(given, list | tuple) and all(isinstance(line, int) for line in given):
-            width = max(1, len(given) // 3)
-            return [given[start : start + width] for start in range(0, len(given), width)]
-        return given
+        if given is None:
+            return None
+        if isinstance(given, list | tuple):
+            nested = [isinstance(row, list | tuple) for row in given]
+            if all(nested):
+                return given
+            if not any(nested):
+                width = max(1, len(given) // 3)
+                return [given[start : start + width] for start in range(0, len(given), width)]
+        raise ValueError("should be a list for each bridge, as in [[0, 1], [2, 3], [4, 5]]")
 
     @field_validator("axes", mode="before")
     @classmethod

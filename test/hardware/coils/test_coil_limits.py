@@ -83,6 +83,7 @@ def test_a_change_of_timing_is_announced(caplog):
     [
         (["lines=[[0,1],[2,3],[3,4]]"], "torquers.lines should all differ"),
         (["lines=[[0,1],[2,3],[4,16]]"], "from 0 to 15"),
+        (["lines=[[0,1],2]"], "torquers.lines should be a list for each bridge"),
         (["lines=[]"], "three lists of 2"),
         (["lines=[[0,1],[2,3],[4,5]]", "bridge=L298N"], "three lists of 3 for the l298n"),
         (["lines=[2,3,4,5,6,7]", "output=gpio"], "from 4 to 27"),

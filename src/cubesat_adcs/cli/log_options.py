@@ -24,7 +24,7 @@ TimeColumnOption = Annotated[
 ]
 TimeUnitOption = Annotated[
     str | None,
-    typer.Option(metavar="s|ms|us|ns", help="The unit of the time column.", rich_help_panel=_TIME),
+    typer.Option(metavar="UNIT", help="s, ms, us, ns, min, h or excel.", rich_help_panel=_TIME),
 ]
 TimeFormatOption = Annotated[
     str | None,

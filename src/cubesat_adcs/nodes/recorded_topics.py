@@ -81,6 +81,7 @@ def own_sources(lock_step: bool) -> Iterator[Source]:
     for topic, kind in (OF_EVERY_SAMPLE | _OTHERS).items():
         # Outside lock-step a sensor may be someone else's, with a best-effort publisher.
         yield Source(topic, kind, reliable=lock_step or topic not in SENSORS)
+    yield Source(topics.FILTER_WEIGHT, "std_msgs/msg/Float64", latched=True)
 
 
 def new_sources(node: AdcsNode, known: set[str]) -> Iterator[Source]:

@@ -29,7 +29,8 @@ from cubesat_adcs.nodes.recorded_topics import (
     own_sources,
 )
 
-_DRAIN_PERIOD_S = 0.025
+_DRAIN_PERIOD_S = 0.1
+_LOCK_STEP_DRAIN_PERIOD_S = 0.025  # the leader may be waiting for the receipt
 _SAVE_PERIOD_S = 0.5
 _LAST_WORDS_S = 0.2  # other processes may still be answering a sample when this one is stopped
 
@@ -65,7 +66,9 @@ class RecorderNode(AdcsNode):
         for source in own_sources(self.setup.lock_step):
             self._listen(source)
         self._on_disk(lambda: self._open(folder))
-        self.every(_DRAIN_PERIOD_S, self._drain)
+        self.every(
+            _LOCK_STEP_DRAIN_PERIOD_S if self.setup.lock_step else _DRAIN_PERIOD_S, self._drain
+        )
         self.every(_SAVE_PERIOD_S, self._save)
         self.every(1.0, self._look_for_topics)
 

@@ -27,7 +27,7 @@ class ViewNode(AdcsNode):
 
     def connect(self) -> None:
         self._picture = Picture(self.scenario)
-        self._markers = self.create_publisher(MarkerArray, topics.MARKERS, 5)
+        self._markers = self.create_publisher(MarkerArray, topics.MARKERS, RELIABLE)
         self._transforms = None
         if importlib.util.find_spec("tf2_msgs"):
             from cubesat_adcs.nodes.view_transforms import Transforms

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cubesat_adcs.analysis.calibration.ellipsoid import Array, lengths
+from cubesat_adcs.analysis.calibration.ellipsoid import Array, Mask, lengths
 
 PLANAR_BELOW = 0.2  # the thinnest extent over the widest
 
@@ -17,17 +17,19 @@ _FARTHEST_SQUARED = 30.0  # Mahalanobis distance from the core, whose own spread
 class Extents(NamedTuple):
     thinness: float
     axes: Array  # as columns, the thinnest first
+    counted: Mask
 
 
 def extents(points: Array) -> Extents:
     """Return the principal axes of the points, with no say for outliers."""
     apart, core = lengths(points - np.median(points, axis=0)), int(_CORE_SHARE * len(points))
     for step in range(8):
-        kept = points[apart <= (np.sort(apart)[core] if step < 4 else _FARTHEST_SQUARED)]
+        counted = apart <= (np.sort(apart)[core] if step < 4 else _FARTHEST_SQUARED)
+        kept = points[counted]
         variances, axes = np.linalg.eigh(np.cov(kept.T))
         variances = np.maximum(variances, 1e-12 * variances[-1] + 1e-30)
         apart = ((points - kept.mean(axis=0)) @ axes) ** 2 @ (1 / variances)
-    return Extents(float(np.sqrt(variances[0] / variances[-1])), axes)
+    return Extents(float(np.sqrt(variances[0] / variances[-1])), axes, counted)
 
 
 class Coverage:

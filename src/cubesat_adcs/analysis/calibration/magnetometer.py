@@ -25,10 +25,12 @@ FEWEST_READINGS = 30
 _MOST_FITTED = 30_000  # more would add time, and no accuracy
 _SNAPS_TO_AXIS_WITHIN = np.cos(np.radians(15))
 # These are shares of the field's strength.
-_LARGEST_ERROR = 0.03  # that a full fit may be expected to have
+_NOTABLE_ERROR = 0.02
+_LARGEST_ERROR = 0.05  # that a full fit may be expected to have
 _LARGEST_OFFSET_ERROR = 0.06
 _LEAST_SCATTER = 0.003
-_UNSEEN_SOFT_IRON = 0.05
+_UNSEEN_SOFT_IRON = 0.15
+_LEAST_OF_A_RING = 0.25
 _UNSTEADY_SCATTER = 0.13
 _SHAPELESS_SCATTER = 0.3
 _TURN_MORE = "Record again, turning the sensor slowly through all directions"
@@ -140,8 +142,12 @@ def _spread_evenly(field_t: Array, rows: Rows) -> Rows:
 def _fit(field_t: Array, strengths: Array) -> _Found:
     middle = np.median(field_t, axis=0)
     size = float(np.median(lengths(field_t - middle)))
-    thinness, principal = extents((field_t - middle) / size)
+    thinness, principal, counted = extents((field_t - middle) / size)
     is_planar = thinness < PLANAR_BELOW
+    if is_planar and _was_also_tumbled((field_t - middle) / size, strengths, counted):
+        stride = max(2, counted.sum() // (~counted).sum())
+        kept = ~counted | (np.arange(len(counted)) % stride == 0)
+        return _fit(field_t[kept], strengths[kept])
     axes = _plane_axes(principal) if is_planar else np.eye(3)
     points = (field_t - middle) / size @ axes
     planar = "the readings are planar, and " if is_planar else ""
@@ -158,7 +164,7 @@ def _fit(field_t: Array, strengths: Array) -> _Found:
             is_sound = error < _LARGEST_ERROR and share < _UNSTEADY_SCATTER
         else:
             is_sound = error < _LARGEST_OFFSET_ERROR and share < _SHAPELESS_SCATTER
-        if is_sound:
+        if is_sound and coverage.share >= _LEAST_OF_A_RING * is_planar:
             in_tesla = Ellipsoid(middle @ axes + size * shape.centre, shape.matrix / size)
             fit = Fit(in_tesla, size * scatter, inliers)
             return _Found(fit, axes, thinness, soft_iron, coverage.share, error)
@@ -167,6 +173,17 @@ def _fit(field_t: Array, strengths: Array) -> _Found:
         f"coverage is about {coverage.share:.0%}, with a scatter of {share:.1%}. {_TURN_MORE}"
         + (", or on a bearing through a whole turn" if is_planar else "")
     )
+
+
+def _was_also_tumbled(points: Array, strengths: Array, in_plane: Mask) -> bool:
+    """The readings off the plane are no outliers if they make a shell that the plane's lie on."""
+    if (~in_plane).sum() < 2 * FEWEST_READINGS:
+        return False
+    others = points[~in_plane]
+    shape, scatter, _ = fit_ellipsoid(others, strengths[~in_plane], soft_iron=True)
+    size = min(shape.radius, float(np.median(lengths(others - np.median(others, axis=0)))))
+    apart = float(np.median(np.abs(shape.distances(points[in_plane], strengths[in_plane]))))
+    return apart < 3 * scatter < 3 * _UNSTEADY_SCATTER * size
 
 
 def _plane_axes(principal: Array) -> Array:
@@ -200,6 +217,11 @@ def _warnings(found: _Found, has_model: bool, inlier_share: float) -> list[str]:
         warnings.append(
             "the readings cover too few directions to show soft iron, so only the offset was "
             f"fitted, and it is rough. {_TURN_MORE}"
+        )
+    elif found.expected_error > _NOTABLE_ERROR:
+        warnings.append(
+            f"in the directions that the readings miss, the correction may be off by "
+            f"{found.expected_error:.0%} or more. {_TURN_MORE}"
         )
     if inlier_share < 0.9:
         warnings.append(f"{1 - inlier_share:.0%} of the readings do not fit: look at the plot")

@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Iterable, Sequence
 
 import numpy as np
@@ -18,13 +19,21 @@ _OTHER = {".": ",", ",": "."}
 MARKS = {"point": ".", "comma": ",", ".": ".", ",": ","}
 
 
+def _tidied(cell: str) -> str:
+    """Undo what a spreadsheet's number format may do, such as (1.5) or 1.5- for −1.5."""
+    cell = unicodedata.normalize("NFKC", cell).strip().translate(_TIDY)
+    if cell.endswith("-") or (cell.startswith("(") and cell.endswith(")")):
+        return "-" + cell[:-1].removeprefix("(")
+    return cell
+
+
 def is_number(cell: str) -> bool:
-    return _NUMBER.fullmatch(cell.strip().translate(_TIDY)) is not None
+    return bool(_NUMBER.fullmatch(cell) or _NUMBER.fullmatch(_tidied(cell)))
 
 
 def decimal_mark(cells: Iterable[str], delimiter: str | None) -> str:
     """Tell the mark from a sample of cells. 1,234 alone could be either, and is not guessed."""
-    numbers = [cell.strip().translate(_TIDY) for cell in cells if is_number(cell)]
+    numbers = [_tidied(cell) for cell in cells if is_number(cell)]
     votes, unsure = dict.fromkeys(".,", 0), {}
     for number in numbers:
         marks = re.findall("[.,]", number)
@@ -65,7 +74,7 @@ def number_of(cell: str, mark: str) -> float:
     try:
         value = float(cell if mark == "." else cell.replace(".", "!").replace(",", "."))
     except ValueError:
-        value = _untidy_number(cell.strip().translate(_TIDY), mark) if cell else math.nan
+        value = _untidy_number(_tidied(cell), mark) if cell else math.nan
     return value if math.isfinite(value) else math.nan
 
 

@@ -14,7 +14,6 @@ from typing import Any, NamedTuple
 
 from cubesat_adcs.analysis.logs.columns import axis_triples
 from cubesat_adcs.analysis.logs.layout import HEAD_ROWS, Row, find_layout, is_data
-from cubesat_adcs.analysis.logs.numbers import is_number
 from cubesat_adcs.errors import InputError
 from cubesat_adcs.text_files import detect_encoding
 
@@ -77,7 +76,7 @@ def _text_source(file: io.BufferedReader, encoding: str) -> Source:
     lines = _whole_lines(iter(lambda: text.readline(_LONGEST_LINE), ""))
     head = list(itertools.islice(lines, HEAD_ROWS))
     sample = head[:: max(1, len(head) // 300)]
-    delimiter = max(_DELIMITERS, key=lambda each: _count_numbers(_split(sample, each)))
+    delimiter = max(_DELIMITERS, key=lambda each: sum(map(is_data, _split(sample, each))))
     rows = list(_split(head, delimiter))
     if delimiter is None:
         rows = _with_spaced_names(head, rows)
@@ -106,10 +105,6 @@ def _split(lines: Iterable[str], delimiter: str | None) -> Iterator[Row]:
             yield next(reader)
         else:
             yield line.split(delimiter)
-
-
-def _count_numbers(rows: Iterable[Row]) -> int:
-    return sum(sum(map(is_number, row)) for row in rows if is_data(row))
 
 
 def _with_spaced_names(lines: Sequence[str], rows: list[Row]) -> list[Row]:

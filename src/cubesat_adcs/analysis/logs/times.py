@@ -21,6 +21,7 @@ UNIX_RANGE_S = (631152000.0, 2.0**31 - 1)
 
 _UNIX_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _DAY_S = 86400.0
+_EXCEL_DAY_OF_1970 = 25569
 _LONGEST_STEP_S = 3600.0
 _LONGEST_UNSTATED_STEP_S = 2.0
 _CLOCK = re.compile(r"(\d{1,2}):(\d\d):(\d\d(?:[.,]\d+)?)\s*([AP]M)?", re.IGNORECASE)
@@ -134,13 +135,15 @@ def in_seconds(values: Array, kind: str, unit: str) -> Times:
         values = values.copy()
         values[~np.isnan(values)] = np.unwrap(known, period=_DAY_S)  # past midnight
         return Times(values, False, "times of day")
+    if unit.lower() == "excel":
+        return in_seconds(np.round((values - _EXCEL_DAY_OF_1970) * _DAY_S, 3), "dates", "")
     middle, steps = float(np.median(known)), np.abs(np.diff(known))
     step = float(np.median(steps[steps > 0])) if steps.any() else 0.0
     if kind == "dates":
         unit, how = "s", "dates, in UTC unless they say"
     elif unit:
         if plain(unit) not in TIME_UNITS:
-            raise InputError(f"--time-unit {unit}: give s, ms, us, ns, min or h")
+            raise InputError(f"--time-unit {unit}: give s, ms, us, ns, min, h or excel")
         how = f"in {unit}"
     else:
         unit = _evident_unit(middle, step)
@@ -163,7 +166,7 @@ def _evident_unit(middle: float, step: float) -> str:
     if not 5e-4 < (step or 1) <= _LONGEST_UNSTATED_STEP_S:
         raise InputError(
             f"the time goes up by {step:g} a row, and nothing says in what unit. "
-            "--time-unit s, ms, us or ns settles it"
+            "--time-unit settles it: s, ms, us, ns, or excel for a spreadsheet's days"
         )
     return "s"
 

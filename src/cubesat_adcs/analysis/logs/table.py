@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cubesat_adcs.analysis.logs.layout import Layout, Row, trimmed
-from cubesat_adcs.analysis.logs.numbers import Array
+from cubesat_adcs.analysis.logs.numbers import Array, is_number
 from cubesat_adcs.analysis.logs.sources import Source
 
 EMPTY, CUT_OFF, TOO_LONG = "empty", "cut off", "with too many cells"
@@ -73,5 +73,5 @@ def _stops_short(rows: Sequence[Row], column: int) -> bool:
     """Tell whether the file's very last cell is one that we use, and has too few digits."""
     if len(rows) < 20 or len(rows[-1]) != column + 1:
         return False
-    lengths = [len(row[column].strip(" -+")) for row in rows]
-    return 0 < lengths[-1] < min(filter(None, lengths[:-1]), default=0)
+    lengths = (len(row[column].strip(" -+")) for row in rows[:-1] if is_number(row[column]))
+    return 0 < len(rows[-1][column].strip(" -+")) < min(lengths, default=0)

@@ -103,6 +103,12 @@ def test_a_run_that_kills_its_workers_is_a_row_and_takes_no_other_with_it(
     assert reasons == ["each worker that took it died", *[""] * 5]
 
 
+@pytest.mark.parametrize("address", ["", "8786", "127.0.0.1:87860", "http://127.0.0.1:8787/status"])
+def test_what_is_not_a_schedulers_address_is_refused(address, tmp_path):
+    with pytest.raises(InputError, match="should be an address such as"):
+        quick_campaign(tmp_path, scheduler=address)
+
+
 def test_an_address_with_no_scheduler_is_refused_and_leaves_no_folder(tmp_path, monkeypatch):
     monkeypatch.setattr(dask_workers, "CONNECT_TIMEOUT_S", 0.3)
     with socket.socket() as ours:
@@ -110,4 +116,6 @@ def test_an_address_with_no_scheduler_is_refused_and_leaves_no_folder(tmp_path, 
         address = f"tcp://127.0.0.1:{ours.getsockname()[1]}"
         with pytest.raises(InputError, match="no Dask scheduler answers"):
             quick_campaign(tmp_path / "out", scheduler=address)
+        with pytest.raises(InputError, match="needs certificates"):
+            quick_campaign(tmp_path / "out", scheduler=address.replace("tcp", "tls"))
     assert not (tmp_path / "out").exists()

@@ -112,6 +112,7 @@ def test_the_report_and_the_summary_judge_what_the_table_holds(tmp_path):
     page = (tmp_path / "report.html").read_text()
     for text in (f"{bdot['met']} of 24", "Distributions", "Comparison", "What matters"):
         assert text in page
+    assert "<tbody><tr><td>|spacecraft.rate_deg_s|</td><td>+0.9" in page  # what matters most
 
 
 @pytest.mark.parametrize("kept", [0.0, 0.05, 0.5, 0.8, 0.999])

@@ -55,12 +55,8 @@ def campaign(
     from cubesat_adcs.cli.campaign_progress import CampaignProgress
     from cubesat_adcs.studies.campaign.conduct import Progress, run_campaign
 
-    if scheduler is not None:
-        logging.getLogger("distributed").setLevel(logging.CRITICAL)  # we say what went wrong
-        if jobs is not None:
-            logging.getLogger(__name__).warning(
-                "--jobs is ignored: the cluster has its own workers"
-            )
+    if scheduler is not None and jobs is not None:
+        logging.getLogger(__name__).warning("--jobs is ignored: the cluster has its own workers")
     folder = out or default_folder(f"campaign-{Path(source).stem}")
     stop: StopRequest | None = None
     with ExitStack() as stack:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from cubesat_adcs.design.air_coil import Former
 from cubesat_adcs.design.checks import check_ranges
@@ -106,59 +106,48 @@ def size_torquer(
 ) -> TorquerDesign:
     """Work out one torquer. `side_mm` makes it a square air coil, and "air" a round one."""
     check_ranges(locals())
-    core = _core(radius_mm, side_mm, length_mm, material, permeability, saturation_t)
+    shape, core = _core(radius_mm, side_mm, length_mm, material, permeability, saturation_t)
     drive = (supply_v, series_resistance_ohm, int(pwm_bits), max_density_a_mm2)
-    job = _Job(*core, dipole_am2, ambient_field_t, *drive)
+    job = _Job(shape, core, dipole_am2, ambient_field_t, *drive)
     return _torquer(job, int(turns), chosen_wire(swg, awg, resistivity_ohm_m))
 
 
 def sweep_torquer(
     *,
-    dipole_am2: float,
     power_w: float,
     turns: int | None = None,
-    radius_mm: float | None = None,
-    side_mm: float | None = None,
-    length_mm: float | None = None,
-    material: str | None = None,
-    permeability: float | None = None,
-    saturation_t: float | None = None,
     swg: int | None = None,
     awg: int | None = None,
     standard: str = "awg",
     supply_v: float | None = None,
-    series_resistance_ohm: float = 0.0,
-    pwm_bits: int = PWM_BITS,
-    ambient_field_t: float = AMBIENT_FIELD_T,
     max_density_a_mm2: float = MAX_DENSITY_A_MM2,
     max_current_a: float | None = None,
     max_mass_kg: float | None = None,
     min_pwm_steps: int | None = None,
     rank: str = "mass",
-    resistivity_ohm_m: float = ANNEALED_COPPER_OHM_M,
+    **torquer: Any,
 ) -> list[TorquerDesign]:
     """Return the windings that give a dipole within one torquer's power budget, best first.
 
-    Gauge and turns are swept, unless they are given.
+    Gauge and turns are swept, unless they are given. Other arguments go to `size_torquer`.
     """
     check_ranges(locals())
-    core = _core(radius_mm, side_mm, length_mm, material, permeability, saturation_t)
-    drive = (supply_v, series_resistance_ohm, int(pwm_bits), max_density_a_mm2)
-    job = _Job(*core, dipole_am2, ambient_field_t, *drive)
+    if min_pwm_steps is not None and supply_v is None:
+        raise InputError("--min-pwm-steps needs --supply-v")
+    shared = {"supply_v": supply_v, "max_density_a_mm2": max_density_a_mm2}
     limits = {
         "power_w": power_w,
-        "supply_v": supply_v,
-        "max_density_a_mm2": max_density_a_mm2,
         "max_current_a": max_current_a,
         "max_mass_kg": max_mass_kg,
         "min_pwm_steps": min_pwm_steps,
     }
-    if min_pwm_steps is not None and supply_v is None:
-        raise InputError("--min-pwm-steps needs --supply-v")
-    wires = swept_wires(swg, awg, standard, resistivity_ohm_m)
-    return ranked_designs(
-        lambda count, wire: _torquer(job, count, wire), turns, wires, limits, rank
-    )
+
+    def design(count: int, conductor: Wire) -> TorquerDesign:
+        arguments: dict[str, Any] = {conductor.standard: conductor.gauge, **shared, **torquer}
+        return size_torquer(turns=count, **arguments)
+
+    wires = swept_wires(swg, awg, standard, ANNEALED_COPPER_OHM_M)
+    return ranked_designs(design, turns, wires, limits | shared, rank)
 
 
 def _core(

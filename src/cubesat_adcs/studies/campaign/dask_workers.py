@@ -3,6 +3,7 @@
 import importlib.util
 import itertools
 import queue
+import re
 import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError
@@ -32,8 +33,7 @@ class DaskWorkers:
             raise InputError("--scheduler needs Dask: pip install distributed")
         from distributed import Client
 
-        if not address.strip():  # Dask would start a cluster of its own
-            raise InputError("--scheduler should be an address, such as tcp://127.0.0.1:8786")
+        _check_address(address)
         try:
             self._client = Client(address, timeout=CONNECT_TIMEOUT_S, set_as_default=False)
         except OSError:
@@ -122,6 +122,19 @@ class DaskWorkers:
 
     def _lost(self) -> RunError:
         return RunError(f"the scheduler at {self._address} has gone")
+
+
+def _check_address(address: str) -> None:
+    """Dask's client hangs as it is thrown away, if it failed for one of these reasons."""
+    from distributed import Security
+
+    parts = re.fullmatch(r"(?:(tcp|tls|wss?)://)?(?:\[[\w:.%]+\]|[\w.-]+):(\d{1,5})", address)
+    if not parts or int(parts[2]) >= 2**16:
+        raise InputError(
+            f"--scheduler should be an address such as tcp://127.0.0.1:8786, not {address!r}"
+        )
+    if parts[1] in ("tls", "wss") and not Security().tls_ca_file:
+        raise InputError(f"--scheduler {address} needs certificates in Dask's distributed.comm.tls")
 
 
 def _checked(digest: str, job: Callable[..., Any], given: Any) -> Any:

@@ -83,10 +83,10 @@ class CampaignFolder:
             raise self._another(f"its --sweep was {value_text(identity.get('sweeps') or 'none')}")
         for name, scenario in self._scenarios().items():
             saved = load_scenario(self.path / name, warn=False)
-            trees = (
+            was, now = (
                 each.model_dump(mode="json", exclude={"requirement"}) for each in (saved, scenario)
             )
-            if difference := next(_differences(*trees), None):
+            if difference := next(_differences(was, now), None):
                 raise self._another(difference)
         self.outcomes = self._table.read(self._runs) if self._runs.exists() else {}
         if (cases := plan.case_number(max(self.outcomes, default=0)) + 1) > plan.cases:

@@ -1,8 +1,8 @@
 """A campaign's report.html."""
 
 import math
-from collections import Counter
-from collections.abc import Sequence
+from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -34,6 +34,15 @@ def campaign_page(
     report.failures()
     report.inputs()
     return report.page
+
+
+def _magnitudes(columns: Mapping[str, plots.Array]) -> dict[str, plots.Array]:
+    """A vector's length often matters where no one of its components does."""
+    vectors = defaultdict(list)
+    for name, column in columns.items():
+        if name.endswith("]"):
+            vectors[name.partition("[")[0]].append(column)
+    return {f"|{name}|": np.linalg.norm(parts, axis=0) for name, parts in vectors.items()}
 
 
 class _Report:
@@ -91,9 +100,7 @@ class _Report:
             series, title, scale = self._series(name)
             limit = self._limits.get(name, math.inf) / scale
             missing = sum(int(np.isinf(each.values).sum()) for each in series)
-            caption = (
-                f"{missing} runs have no {NAMES[name][0].lower()}: a curve stops short of 100%."
-            )
+            caption = f"A curve stops short of 100%, as this is missing from {missing} of the runs."
             figure = plots.distribution(series, title, limit if math.isfinite(limit) else None)
             self.page.figure(figure, caption if missing else "")
 
@@ -129,10 +136,16 @@ class _Report:
         drawn = [self._plan.case_of(run).drawn for run in runs]
         names = [name for name in drawn[0] if not name.startswith(_UNORDERED)]
         columns = {name: [case.get(name) for case in drawn] for name in names}
+        numbers = {
+            name: np.array(column, dtype=float)
+            for name, column in columns.items()
+            if all(isinstance(cell, int | float) for cell in column)
+        }
+        numbers |= _magnitudes(numbers)
         correlations = {
             name: float(spearmanr(column, values).statistic)
-            for name, column in columns.items()
-            if all(isinstance(cell, int | float) for cell in column) and len(set(column)) > 1
+            for name, column in numbers.items()
+            if np.ptp(column) > 1e-9 * np.abs(column).max()
         }
         strongest = sorted(correlations, key=lambda name: -abs(correlations[name]))[:_CAUSES_LISTED]
         if not strongest:
@@ -147,8 +160,7 @@ class _Report:
         rows = [[name, f"{correlations[name]:+.2f}"] for name in strongest]
         self.page.table(["Drawn value", "Correlation"], rows)
         shown = [plots.Series(self._labels[0], np.array(runs), values)]
-        x = np.array(columns[strongest[0]], dtype=float)
-        self.page.figure(plots.scatter(shown, [x], strongest[0], title))
+        self.page.figure(plots.scatter(shown, [numbers[strongest[0]]], strongest[0], title))
 
     def worst_cases(self) -> None:
         if not any(verdict.worst_runs for verdict in self._verdicts):
@@ -209,7 +221,7 @@ class _Report:
     def _series(self, name: str) -> tuple[list[plots.Series], str, float]:
         """Return one figure of every variant, its axis title, and the size of its unit in SI."""
         label, unit = NAMES[name]
-        medians = [verdict.figures[name]["median"] or math.inf for verdict in self._verdicts]
+        medians = [v.figures["detumble_time_s"]["median"] or math.inf for v in self._verdicts]
         in_minutes = unit == "s" and min(self._plan.scenario.duration_s, *medians) > _MINUTES_FROM_S
         unit, scale = ("min", 60.0) if in_minutes else (unit, 1.0)
         series = []

@@ -31,6 +31,7 @@ from cubesat_adcs.nodes.recorded_topics import (
 
 _DRAIN_PERIOD_S = 0.1
 _LOCK_STEP_DRAIN_PERIOD_S = 0.025  # the leader may be waiting for the receipt
+_PATIENT_ROUNDS = 12
 _SAVE_PERIOD_S = 0.5
 _LAST_WORDS_S = 0.2  # other processes may still be answering a sample when this one is stopped
 
@@ -61,7 +62,7 @@ class RecorderNode(AdcsNode):
         self._taps: list[_Tap] = []
         self._known: set[str] = set()
         self._waiting: list[tuple[int, _Tap, bytes]] = []  # each with its wall time
-        self._logged_ns = -1
+        self._logged_ns, self._idle_rounds = -1, 0
         self._receipts = Outlet(self, Header, topics.RECORDED)
         for source in own_sources(self.setup.lock_step):
             self._listen(source)
@@ -96,15 +97,24 @@ class RecorderNode(AdcsNode):
 
     def _drain(self) -> None:
         # What comes during the round waits for the next, as its causes may be in inboxes behind us.
-        started_ns = time.time_ns()
+        until_ns = time.time_ns()
         self._take()
-        self._write(started_ns)
         if self.setup.lock_step:
-            heard = (tap.last for tap in self._taps if tap.has_every_sample)
-            whole_ns = min((stamp_in(last) for last in heard if last), default=-1)
-            if whole_ns > self.health.last_stamp_ns:
-                self.health.last_stamp_ns = whole_ns
-                self._receipts.send(whole_ns)
+            self._send_receipt()
+            # So does a sample that some topic still lacks, unless the graph itself is stuck on it.
+            whole_ns, patient = self.health.last_stamp_ns, self._idle_rounds < _PATIENT_ROUNDS
+            for wall_ns, tap, data in self._waiting if patient else ():
+                if tap.sets_time and stamp_in(data) > whole_ns:
+                    until_ns = min(until_ns, wall_ns - 1)
+        self._write(until_ns)
+
+    def _send_receipt(self) -> None:
+        heard = (tap.last for tap in self._taps if tap.has_every_sample)
+        whole_ns = min((stamp_in(last) for last in heard if last), default=-1)
+        self._idle_rounds += 1
+        if whole_ns > self.health.last_stamp_ns:
+            self.health.last_stamp_ns, self._idle_rounds = whole_ns, 0
+            self._receipts.send(whole_ns)
 
     def _take(self) -> None:
         # One host's times of sending give the true order. Other hosts' clocks cannot be trusted.

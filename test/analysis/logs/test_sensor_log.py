@@ -113,7 +113,7 @@ def test_three_bare_columns_are_x_y_z(read, top):
 
 
 def test_each_bad_row_is_dropped_and_counted(read):
-    bad = ["", ",,,", "17.0,1.5", "17.0,1.5,2.5,3.517.5,1,2,3", "17,1,ovf,3", "17,nan,2,3"]
+    bad = ["", ",,,", "17.0,1.5", "17.0,1.5,2.5,3.517.5,1,2,3", "17,1,ovf,13.25", "17,nan,2,13.25"]
     lines = ["t,mx,my,mz", *ROWS[:9], *bad, '17,"1,2,3', "t,mx,my,mz", *ROWS[9:], ROWS[0][:-3]]
     log = read("\n".join(lines))
     assert_clean(log)

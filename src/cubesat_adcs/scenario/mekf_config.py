@@ -46,7 +46,8 @@ def mekf_config(scenario: Scenario, gyro_noise_rad_s: float) -> MekfConfig:
         off_centre_m=_OFF_CENTRE * scenario.spacecraft.size_m,
         exposure=exposure(scenario),
         disturbance_n_m=told.disturbance_n_m or _usual_disturbance_n_m(scenario),
-        model_error=told.model_error,
+        rod_error=told.rod_error,
+        inertia_error=told.inertia_error,
         alignment_rad=math.radians(told.alignment_deg),
         free_axes=(0.0, 0.0, 1.0) if on_rig else (1.0, 1.0, 1.0),
     )

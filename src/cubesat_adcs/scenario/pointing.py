@@ -32,10 +32,13 @@ class Estimator(Section):
         0.005, ge=0, le=100, description="The satellite's own magnetism."
     )
     disturbance_n_m: Number | None = Field(
-        None, gt=0, le=1, description="Other torques. Default: from the orbit, size and inertia."
+        None, gt=0, le=1, description="Torque that no model covers. Default: from orbit and size."
     )
-    model_error: Number = Field(
-        0.1, ge=0, le=10, description="The share by which the inertia and the rods may be off."
+    rod_error: Number = Field(
+        0.1, ge=0, le=10, description="The share by which the rods' effect may be off."
+    )
+    inertia_error: Number = Field(
+        0.03, ge=0, le=10, description="The share by which the inertia's shape may be off."
     )
     alignment_deg: Number = Field(
         0.0, ge=0, le=10, description="Errors of mounting, added to the published covariance."
@@ -56,7 +59,7 @@ class Pointing(Section):
         None,
         ge=0.01,
         le=2000,
-        description="Shorter is stiffer. Default: 60 for `lqr`, 500 for `pd`, 0.5 on the rig.",
+        description="Shorter is stiffer. Default: 50 for `lqr`, 500 for `pd`, 0.5 on the rig.",
     )
     spin_deg_s: Number | None = Field(
         None,

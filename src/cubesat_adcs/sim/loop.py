@@ -24,10 +24,13 @@ Array = NDArray[np.float64]
 _BLOCK_STEPS = 16384  # memory stays flat, and Ctrl-C is heard between blocks
 
 
-def simulate(scenario: Scenario) -> Iterator[Array]:
-    """Compile now, then yield blocks of rows with the columns ROW_COLUMNS."""
+def simulate(scenario: Scenario, told: Scenario | None = None) -> Iterator[Array]:
+    """Compile now, then yield blocks of rows with the columns ROW_COLUMNS.
+
+    Flight code takes its settings from `told`, if given, as on hardware that differs from its file.
+    """
     world = World(scenario)
-    flight = flight_config(scenario)
+    flight = flight_config(told or scenario)
     config = LoopConfig(
         world.plant,
         world.sensors,

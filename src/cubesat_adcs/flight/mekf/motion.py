@@ -134,9 +134,11 @@ def _torque_noise(
     lasts_s: float,
 ) -> Mat3:
     """Return the spectral density of the torque that the model misses."""
-    momentum, doubt = mat_vec(vehicle.inertia, rate), _squared(config.model_error) * lasts_s
-    of_rods = doubt * dot(torque, torque)
-    of_inertia = doubt * dot(rate, rate) * dot(momentum, momentum)
+    momentum = mat_vec(vehicle.inertia, rate)
+    of_rods = _squared(config.rod_error) * dot(torque, torque) * lasts_s
+    of_inertia = (
+        _squared(config.inertia_error) * dot(rate, rate) * dot(momentum, momentum) * lasts_s
+    )
     of_all = _squared(config.disturbance_n_m) * _DISTURBANCE_LASTS_S + of_inertia + of_rods
     # However wrong the rods are, they give no torque about the field.
     about_field = outer(along_field, along_field)

@@ -29,6 +29,7 @@ class MekfConfig(NamedTuple):
     off_centre_m: float
     exposure: Exposure
     disturbance_n_m: float  # what no model covers
-    model_error: float  # the share by which the inertia and the rods may be off
+    rod_error: float
+    inertia_error: float
     alignment_rad: float
     free_axes: Vec3  # 1 for each body axis that can turn, 0 for one that a bearing holds

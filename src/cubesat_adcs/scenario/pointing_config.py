@@ -12,7 +12,7 @@ from cubesat_adcs.scenario.mekf_config import exposure
 from cubesat_adcs.scenario.schema import Scenario
 
 _ORBIT_SLEW_DEG_S, _RIG_SLEW_DEG_S = 0.4, 10.0
-_LQR_RESPONSE_S, _PD_RESPONSE_S, _RIG_RESPONSE_S = 50.0, 500.0, 0.5
+_LQR_RESPONSE_S, _PD_RESPONSE_S, _RIG_RESPONSE_S = 50.0, 300.0, 0.5
 _RESPONSE_LAGS = 4.0  # a loop stays this much slower than its own delay
 
 # A slow spin turns a torque about the field from a growing error into a bounded one.

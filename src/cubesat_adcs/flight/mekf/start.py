@@ -4,6 +4,7 @@ import math
 
 from cubesat_adcs.flight.mekf.kalman import (
     Belief,
+    add_variance,
     forget,
     set_attitude,
 )
@@ -39,13 +40,18 @@ _MOST_DISAGREEMENT_RAD = math.radians(25.0)
 _MOST_FIELD_RATIO = 1.6
 
 
-def forget_hardware(config: MekfConfig, belief: Belief) -> None:
+def forget_hardware(config: MekfConfig, belief: Belief, gyro_bias: Vec3) -> None:
     for axis in range(3):
-        forget(belief, GYRO_BIAS + axis, 0.0, config.gyro_bias_rad_s)
+        forget(belief, GYRO_BIAS + axis, gyro_bias[axis], config.gyro_bias_rad_s)
         forget(belief, FIELD_BIAS + axis, 0.0, config.field_bias_t)
         forget(belief, RESIDUAL_DIPOLE + axis, 0.0, config.residual_dipole_am2)
         forget(belief, CENTRE_OF_MASS + axis, 0.0, config.off_centre_m)
     forget(belief, FIELD_GAIN, 1.0, config.field_gain_error)
+
+
+def doubt_gyro_bias(belief: Belief, sigma_rad_s: float) -> None:
+    variance = sigma_rad_s * sigma_rad_s
+    add_variance(belief, GYRO_BIAS, (variance, variance, variance))
 
 
 def forget_rate(config: MekfConfig, belief: Belief, rate_body: Vec3) -> None:

@@ -50,9 +50,11 @@ from cubesat_adcs.geometry.vectors import (
 
 _USEFUL_VARIANCE = math.radians(20.0) ** 2  # a worse attitude is not given out
 _HOPELESS_VARIANCE = math.radians(45.0) ** 2
+_STRAYED_VARIANCE = math.radians(42.0) ** 2
+_SECOND_LOOK_RAD_S = math.radians(0.3)
 _LONGEST_GAP_S = 120.0
 _MOST_RATE_RAD_S = 100.0  # beyond any gyro
-_MOST_BIAS_SIGMAS = 6.0
+_MOST_BIAS_RAD_S, _MOST_BIAS_SIGMAS = math.radians(5.0), 5.0
 # The filter is lost when a sensor's samples have mostly been refused for this long.
 _PATIENCE_S = 5.0
 _SUN_PATIENCE_S = 20.0  # glints and shadows last longer
@@ -74,6 +76,7 @@ _Refusals = tuple[bool, bool, bool]
 class MekfState(NamedTuple):
     bank: Bank
     guesses: int  # 0 while it waits for a start, 1 as a rule, and more during a search
+    strayed: bool  # the search has been too unsure for its linear model to be believed
     time_s: float
     doubts: Doubts
     restarts: int
@@ -81,8 +84,8 @@ class MekfState(NamedTuple):
 
 def initial_mekf_state(config: MekfConfig) -> MekfState:
     bank = empty_beliefs(GUESSES + 1)
-    start.forget_hardware(config, bank[0])
-    return MekfState(bank, 0, -math.inf, NO_DOUBTS, 0)
+    start.forget_hardware(config, bank[0], ZERO)
+    return MekfState(bank, 0, False, -math.inf, NO_DOUBTS, 0)
 
 
 def mekf_step(
@@ -94,7 +97,7 @@ def mekf_step(
     ephemeris: Ephemeris,
 ) -> tuple[MekfState, Estimate]:
     """Take in one unsmoothed sample. `last_dipole` is the pulse that followed the one before."""
-    bank, guesses, before_s, doubts, restarts = state
+    bank, guesses, strayed, before_s, doubts, restarts = state
     best = bank[0]
     models = models_at(ephemeris, calibrated.time_s)
     sample = _screened(vehicle, calibrated, models)
@@ -105,7 +108,11 @@ def mekf_step(
     for guess in range(guesses):
         if not predict(config, vehicle, bank[guess], models, last_dipole, span_s):
             guesses = 0
-    if guesses == 1 and not trace(covariance(best, TURN)) < _HOPELESS_VARIANCE:
+    variance = trace(covariance(best, TURN))
+    if guesses == 1 and not variance < _HOPELESS_VARIANCE:
+        guesses = 0
+    if strayed and (guesses <= 1 or variance < _USEFUL_VARIANCE):
+        start.doubt_gyro_bias(best, _SECOND_LOOK_RAD_S)  # and search again, from nearer the truth
         guesses = 0
 
     solved, plausible = UNKNOWN_ATTITUDE, start.is_plausible(sample.field_body, models.field)
@@ -114,14 +121,18 @@ def mekf_step(
             vehicle.on_rig, sample.sun_body, sample.field_body, models.sun, models.field
         )
     if _is_lost(config, best, doubts, is_known(solved)):
-        start.forget_hardware(config, best)
+        start.forget_hardware(config, best, ZERO)
         guesses, doubts, restarts = 0, NO_DOUBTS, restarts + 1
+    if (guesses > 1 or strayed) and is_known(solved):  # the sun teaches better than a search did
+        start.forget_hardware(config, best, mean(best, GYRO_BIAS))
+        guesses = 0
+    strayed = guesses > 1 and (strayed or variance > _STRAYED_VARIANCE)
     if guesses == 0:
         rate = sub(sample.rate_body, mean(best, GYRO_BIAS)) if sample.gyro_ok else ZERO
         start.forget_rate(config, best, rate)
     if guesses != 1 and is_known(solved):
         start.begin(config, best, solved)
-        guesses = 1
+        guesses, strayed = 1, False
     elif guesses == 0 and plausible and not vehicle.on_rig:
         start.begin(
             config, best, from_rotation_vector(turn_between(sample.field_body, models.field))
@@ -137,8 +148,8 @@ def mekf_step(
     if guesses > 1:
         guesses, disagreement = weed_guesses(bank, guesses)
 
-    state = MekfState(bank, guesses, sample.time_s, doubts, restarts)
-    return state, _estimate(config, best, guesses > 0, disagreement, sample, doubts)
+    state = MekfState(bank, guesses, strayed, sample.time_s, doubts, restarts)
+    return state, _estimate(config, state, disagreement, sample)
 
 
 def _screened(vehicle: Vehicle, readings: Readings, models: Models) -> Readings:
@@ -153,7 +164,7 @@ def _screened(vehicle: Vehicle, readings: Readings, models: Models) -> Readings:
 
 def _is_lost(config: MekfConfig, belief: Belief, doubts: Doubts, has_triad: bool) -> bool:
     """Sun cells that fit no attitude are broken or dazzled, which is no reason to start again."""
-    most_bias = _MOST_BIAS_SIGMAS * config.gyro_bias_rad_s
+    most_bias = _MOST_BIAS_RAD_S + _MOST_BIAS_SIGMAS * config.gyro_bias_rad_s
     return (
         max(doubts.gyro, doubts.field) >= 1.0
         or (doubts.sun >= 1.0 and has_triad)
@@ -199,19 +210,17 @@ def _doubt(before: float, refused: bool, share: float) -> float:
 
 
 def _estimate(
-    config: MekfConfig,
-    belief: Belief,
-    started: bool,
-    disagreement: Mat3,
-    sample: Readings,
-    doubts: Doubts,
+    config: MekfConfig, state: MekfState, disagreement: Mat3, sample: Readings
 ) -> Estimate:
+    belief, started = state.bank[0], state.guesses > 0
     bias, rate = mean(belief, GYRO_BIAS), mean(belief, RATE)
-    if sample.gyro_ok and (doubts.gyro > 0.0 or not started):  # the model has missed something
+    if sample.gyro_ok and (
+        state.doubts.gyro > 0.0 or not started
+    ):  # the model has missed something
         rate = sub(sample.rate_body, bias)
     attitude, spread = UNKNOWN_ATTITUDE, UNKNOWN_COVARIANCE
     spread_fixed = mat_add_scaled(covariance(belief, TURN), disagreement, 1.0)
-    if started and trace(spread_fixed) < _USEFUL_VARIANCE:
+    if started and not state.strayed and trace(spread_fixed) < _USEFUL_VARIANCE:
         attitude = attitude_of(belief)
         to_fixed = to_matrix(attitude)
         spread = mat_mat(transpose(to_fixed), mat_mat(spread_fixed, to_fixed))

@@ -82,5 +82,10 @@ def test_nothing_is_carried_over_a_gap(resumes_at):
     assert [r.field_body for r in results[3:]] == [ZERO, later.field_body]
 
 
+def test_an_early_sample_makes_no_gap_of_the_next():
+    results = filtered([STILL] * 6, times=[0.0, 0.1, 0.2, 0.39, 0.4, 0.5])
+    assert [r.field_body for r in results[1:]] == [STILL.field_body] * 5
+
+
 def test_the_sun_does_not_linger_into_eclipse():
     assert filtered([STILL] * 5 + [STILL._replace(sun_body=ZERO)])[-1].sun_body == ZERO

@@ -76,10 +76,15 @@ def filter_step(
     seen_field = field if is_believed(field) else NO_TRACK
     seen_sun = sun if is_believed(sun) else NO_TRACK
     return (
-        FilterState(raw.time_s, abs(period_s), rate, field, sun),
+        FilterState(raw.time_s, _usual_period_s(state.period_s, abs(period_s)), rate, field, sun),
         Readings(raw.time_s, seen_rate.last, seen_field.last, seen_sun.last, gyro_ok),
         Readings(raw.time_s, seen_rate.smoothed, seen_field.smoothed, seen_sun.smoothed, gyro_ok),
     )
+
+
+def _usual_period_s(before_s: float, period_s: float) -> float:
+    """Forget slowly, so that the sample after an early one does not look like a gap."""
+    return max(period_s, 0.8 * before_s) if math.isfinite(before_s) else period_s
 
 
 def _is_reading(vector: Vec3) -> bool:

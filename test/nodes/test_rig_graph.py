@@ -30,7 +30,7 @@ def adcs_run(folder, *settings):
     with emulator(load_scenario("rig", settings), held=True) as (bus, control):
         words = ["run", "rig", "--bus", bus, "--out", folder, "--no-report", "--no-record"]
         command = [sys.executable, "-m", "cubesat_adcs", *words, *set_options(*settings)]
-        with running({"run": command}, process_group=0) as processes:
+        with running({"run": command}, start_new_session=True) as processes:
             yield processes["run"], control
 
 
@@ -63,7 +63,8 @@ def test_it_detumbles_as_separate_processes_and_a_silent_node_stops_the_pulses(t
         choices = {"mode": "rig", "bus": bus, "report": False, "timeout_s": 60}
         choices |= {"scenario": str(folder / "scenario.yaml"), "out": str(folder)}
         names = graph_of(GraphSetup(**choices), scenario).nodes
-        with running({name: node_command(name, **choices) for name in names}) as nodes:
+        commands = {name: node_command(name, **choices) for name in names}
+        with running(commands, start_new_session=True) as nodes:
             wait_until(lambda: rate_deg_s(control) < 0.3, lambda: time.sleep(0.2), patience_s=200)
             for name in ("filter", "triad", "modes", "bdot"):
                 await_pulses(control)

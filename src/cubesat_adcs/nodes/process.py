@@ -2,6 +2,7 @@
 
 import gc
 import importlib
+import inspect
 import os
 import sys
 import time
@@ -117,13 +118,19 @@ def _spin(
     on_look_up: Callable[[], None],
 ) -> None:
     if nodes[0].setup.real_time:
-        gc.freeze()  # a sweep of all that the imports made would take a good part of a period
+        _forestall_pauses()
     look_up_at = 0.0
     while not (stop.made or any(node.finished for node in nodes)):
         executor.spin_once(_LOOK_UP_S)
         if time.monotonic() > look_up_at:
             look_up_at = time.monotonic() + _LOOK_UP_S
             on_look_up()
+
+
+def _forestall_pauses() -> None:
+    """Each of these would take a good part of a period if it were left until the run."""
+    inspect.stack()  # ROS's logger looks up its caller, which the first time walks every module
+    gc.freeze()  # no later collection sweeps all that the imports made
 
 
 def _conclude(nodes: Sequence[AdcsNode]) -> None:

@@ -152,4 +152,6 @@ def test_a_computer_without_pins_is_told_of_the_emulator(monkeypatch):
 
 def test_a_request_that_is_not_a_number_drives_nothing():
     bench = Bench()
-    assert settled_currents(bench, driver_on(bench), (0.1, math.nan, 0.1)) == (0, 0, 0)
+    driver = driver_on(bench)
+    assert settled_currents(bench, driver, (0.1, math.nan, 0.1)) == (0, 0, 0)
+    assert not driver.may_be_on  # so a stall now gives the watchdog no reason to kill

@@ -13,7 +13,7 @@ class CoilDriver:
 
     def __init__(self, scenario: Scenario, outputs: Outputs) -> None:
         self.outputs = outputs
-        self.may_be_on = False  # from the start of a write until an `off` has succeeded
+        self.may_be_on = False  # from the start of a write that drives until an `off` has succeeded
         self._rods, self._bridge = rod_config(scenario), scenario.torquers.bridge
         self._axes = [
             ("xyz".index(axis), -1.0 if sign == "-" else 1.0)
@@ -29,7 +29,8 @@ class CoilDriver:
             for axis, sign in self._axes
             for high in bridge_inputs(self._bridge, sign * drive.duty[axis], self.outputs.steps)
         ]
-        self.may_be_on = True
+        if any(highs):
+            self._about_to_drive()
         self.outputs.write(highs)
         return drive
 
@@ -48,3 +49,6 @@ class CoilDriver:
 
     def keep_alive(self) -> None:
         """Show the guards, if there are any, that the working thread still runs."""
+
+    def _about_to_drive(self) -> None:
+        self.may_be_on = True

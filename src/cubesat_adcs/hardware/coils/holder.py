@@ -53,11 +53,6 @@ class Coils(CoilDriver):
     def __exit__(self, *_error: object) -> None:
         self.close()
 
-    def drive(self, dipole: Vec3) -> Drive:
-        self.keep_alive()
-        self.watchdog.arm()
-        return super().drive(dipole)
-
     def off(self) -> None:
         self._stuck_on = self.may_be_on
         super().off()
@@ -91,6 +86,11 @@ class Coils(CoilDriver):
             self._insist_on_off()
         finally:
             self._opened.close()
+
+    def _about_to_drive(self) -> None:
+        self.keep_alive()
+        self.watchdog.arm()
+        super()._about_to_drive()
 
     def _settle(self) -> None:
         settled_at = time.monotonic() + self._settle_s

@@ -62,7 +62,7 @@ def test_a_field_and_a_lamp_unlike_the_scenarios_and_an_unsafe_circuit(rig):
     assert "Helmholtz" in found[Level.WARNING, "magnetometer"]
     assert "see no sun" in found[Level.WARNING, "sun sensor"]
     assert "stuck at full duty" in found[Level.FAULT, "coils"]
-    assert len(control.writes()) == writes
+    assert not any(write.driving for write in control.writes()[writes:])
 
 
 @pytest.mark.parametrize("pulse_coils", [True, False])

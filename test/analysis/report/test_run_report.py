@@ -195,7 +195,7 @@ def test_a_long_run_has_its_detumble_close_up(report, tmp_path):
 
 
 def test_what_is_kept_of_a_run_does_not_grow_with_it(tmp_path, monkeypatch):
-    monkeypatch.setattr(states_file, "_BLOCK_CHARACTERS", 300_000)
+    monkeypatch.setattr(states_file, "_BLOCK_ROWS", 400)
     peaks = []
     for rows in (2000, 8000):
         source = open_source(make_run(tmp_path / str(rows), f"duration_s={rows}", decay_s=1e5))

@@ -24,7 +24,7 @@ def text(folder):
 
 @pytest.fixture
 def read(tmp_path, monkeypatch):
-    monkeypatch.setattr(states_file, "_BLOCK_CHARACTERS", 20_000)
+    monkeypatch.setattr(states_file, "_BLOCK_ROWS", 25)
 
     def table_and_notes(content):
         path, notes = tmp_path / "saved.csv", []
@@ -67,7 +67,7 @@ SAVED_AGAIN = {
     "European thousands": lambda text: with_thousands(text, in_europe=True),
     "title": lambda text: f"sep=,\nEssai n° 3,,\n\n{text}".encode("cp1252"),
     "empty rows and columns": lambda text: by_line(text, lambda line: f",{line},,") + ",,,\n\n",
-    "capitals and spaces": lambda text: text.upper().replace(",", " , "),
+    "capitals and spaces": lambda text: text.upper().replace(",", " , ").replace("_", " "),
     "other order": lambda text: by_line(text, lambda line: ",".join(line.split(",")[::-1])),
     "a column of remarks": lambda text: by_line(text, lambda line: f'"so, it goes",{line}'),
     "no last line end": str.rstrip,

@@ -47,4 +47,4 @@ def test_even_rows_are_no_sparser_at_the_start_than_at_the_end():
         rows.add(block, block[:, None])
     kept = rows.table()[:, 0]
     assert (len(kept), kept[0], kept[-1]) == (100, 0, 49_999)
-    assert np.diff(kept).max() < 1.35 * 505
+    assert np.diff(kept).max() < 1.5 * 505

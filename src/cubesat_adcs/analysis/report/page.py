@@ -133,12 +133,13 @@ class Page:
             "<main>",
             *self._parts,
             "</main>",
-            *(f"<script>{script}</script>" for script in scripts),
+            *(part for script in scripts for part in ("<script>", script, "</script>")),
             "</body></html>",
         ]
         with new_file(path) as file:
-            # A file name that is not valid Unicode must not cost the report.
-            file.write("\n".join(lines).encode("utf-8", errors="replace"))
+            # Joined, the lines would take four bytes a letter. A file name that is not valid
+            # Unicode must not cost the report.
+            file.writelines(line.encode(errors="replace") + b"\n" for line in lines)
 
 
 def packed(values: ArrayLike) -> dict[str, str]:

@@ -2,6 +2,8 @@
 
 import csv
 import io
+import itertools
+import re
 from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
@@ -17,7 +19,7 @@ from cubesat_adcs.errors import InputError
 from cubesat_adcs.flight.modes import MODE_NAMES
 from cubesat_adcs.text_files import detect_encoding
 
-_BLOCK_CHARACTERS = 4_000_000
+_BLOCK_ROWS = 3000
 _LONGEST_LINE = 100_000
 _MOST_TITLE_LINES = 50
 _DELIMITERS = ",;\t|"
@@ -42,7 +44,7 @@ def read_states(path: Path, notes: list[str]) -> Iterator[States]:
             notes.append(f"{path.name} lacks these columns: {', '.join(absent)}.")
         decimal = ""
         faults: Counter[str] = Counter()
-        while lines := file.readlines(_BLOCK_CHARACTERS):
+        while lines := list(itertools.islice(file, _BLOCK_ROWS)):
             if _is_cut(lines[-1], header):
                 lines.pop()
                 notes.append(f"The last row of {path.name} is cut off, and is left out.")
@@ -72,7 +74,7 @@ def _find_header(file: TextIO, path: Path) -> _Header | None:
     for _ in range(_MOST_TITLE_LINES):
         lines.append(line := file.readline(_LONGEST_LINE))
         for delimiter in _DELIMITERS:
-            names = [cell.strip().lower() for cell in _cells(line, delimiter)]
+            names = [re.sub("[ -]", "_", cell.strip().lower()) for cell in _cells(line, delimiter)]
             places = {name: names.index(name) for name in COLUMNS if name in names}
             # A sensor log may well have t, and mx, my and mz for its magnetometer.
             if "t" in places and places.keys() - {"t", "mx", "my", "mz", "bx", "by", "bz"}:

@@ -9,7 +9,7 @@ Array = NDArray[np.float64]
 Rows = NDArray[np.intp]
 
 # A stream is thinned now and then to this many times the points that it will end with.
-_SPARE = 3
+_SPARE = 2
 
 
 class Curve(NamedTuple):
@@ -97,11 +97,11 @@ class EvenRows:
     def __init__(self, limit: int, width: int) -> None:
         self._limit = limit
         self._progress: Array = np.empty(0)
-        self._table: Array = np.empty((0, width))
+        self._table = np.empty((0, width), np.float32)  # as precise as a page holds them
 
     def add(self, progress: Array, table: Array) -> None:
         self._progress = np.concatenate([self._progress, progress])
-        self._table = np.concatenate([self._table, table])
+        self._table = np.concatenate([self._table, table], dtype=np.float32)
         if len(self._table) > 2 * _SPARE * self._limit:
             # A power of two, so that each thinning's spans are whole spans of the one before.
             spacing = 2 ** np.ceil(np.log2(np.ptp(self._progress) / (2 * _SPARE * self._limit)))
@@ -110,7 +110,7 @@ class EvenRows:
     def table(self) -> Array:
         if len(self._table) > self._limit:
             self._keep(_span_starts(self._progress, self._limit - 1))
-        return self._table
+        return self._table.astype(np.float64)
 
     def _keep(self, rows: Rows) -> None:
         rows = np.union1d(rows, [len(self._table) - 1])

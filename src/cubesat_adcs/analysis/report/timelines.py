@@ -70,7 +70,7 @@ class Timelines:
         traces: list[Figure] = []
         layout: Figure = {
             "meta": "timeline" if self._until_s == math.inf else "",  # page.js zooms these as one
-            "margin": {"l": 85},
+            "margin": {"l": 85, "t": 52},
             "hovermode": "x unified",
             "showlegend": True,
             "height": 200 + 130 * len(shown),

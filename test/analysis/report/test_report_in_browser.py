@@ -110,9 +110,13 @@ def test_play_runs_to_the_end_and_dragging_moves_the_camera(page):
     assert picture(page) != before
 
 
-def test_zooming_one_plot_zooms_the_others(page):
-    page.run("Plotly.relayout(document.querySelector('.plot'), {'xaxis.range': [1, 2]})")
-    page.until("String([...document.querySelectorAll('.plot')].at(-1).layout.xaxis.range) == '1,2'")
+def test_zooming_one_plot_zooms_the_others_and_any_of_them_goes_back(page):
+    plots = "[...document.querySelectorAll('.plot')]"
+    whole = page.run(f"return String({plots}[0].layout.xaxis.range)")
+    page.run(f"Plotly.relayout({plots}[0], {{'xaxis.range': [1, 2]}})")
+    page.until(f"String({plots}.at(-1).layout.xaxis.range) == '1,2'")
+    page.run(f"{plots}.at(-1).querySelector('[data-title=\"Reset axes\"]').click()")
+    page.until(f"String({plots}[0].layout.xaxis.range) == '{whole}'")
 
 
 def test_text_in_any_part_of_a_page_stays_text(browser, tmp_path):

@@ -52,7 +52,7 @@ def test_the_headline_figures(page, folder):
         "Final rate": (f"{20 * math.exp(-5.99):.3g} °/s", "from 20 °/s"),
         "Coil energy": ("59.9 J", "100 mW on average"),
         "Pointing error": ("5°", "mean of the last third"),
-        "Attitude error": ("2°", "mean of the last third; 75% of all within 3σ"),
+        "Attitude error": ("2°", "mean of the last third; 75% of rows within 3σ"),
     }
     marks = page.shapes("Rate (°/s)")
     assert marks["floor"]["x0"] == pytest.approx(floor_s / 60)

@@ -79,7 +79,7 @@ def tiles(run: Run) -> list[Tile]:
     if (error_deg := figure("mean_attitude_error_deg")) is not None:
         detail = "mean of the last third"
         if (within := figure("within_three_sigma")) is not None:
-            detail += f"; {math.floor(1000 * within) / 10:g}% of all within 3σ"
+            detail += f"; {math.floor(1000 * within) / 10:g}% of rows within 3σ"
         found.append(Tile(_ATTITUDE, f"{_digits(error_deg)}°", detail))
     return found
 

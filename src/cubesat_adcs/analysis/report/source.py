@@ -45,6 +45,8 @@ def open_source(path: Path, remaps: Sequence[str] = ()) -> Source:
     if not path.is_file():
         runs = sorted(path.glob("*/states.csv"))
         hint = f". Name a run in it, such as {runs[-1].parent}" if runs else ""
+        if (path / "campaign.json").exists():
+            hint = ". It is a campaign, whose report `adcs campaign` writes"
         raise InputError(f"{path} holds no states.csv and no bag{hint}")
     return _open_states(path)
 

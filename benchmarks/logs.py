@@ -1,0 +1,92 @@
+"""A long log through calibrate, import and report, and one past the limit."""
+
+import argparse
+import subprocess
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+import yaml
+
+from benchmarks.bars import Bars
+from benchmarks.speed import ADCS, cost
+from cubesat_adcs.analysis.logs.sources import MOST_ROWS
+
+OFFSET_UT = np.array([12.0, -30.0, 7.0])
+SOFT_IRON = np.array([[1.1, 0.05, 0.0], [0.05, 0.92, -0.03], [0.0, -0.03, 1.0]])
+SHORTER_BY = 4
+
+
+def write_log(path: Path, rows: int) -> Path:
+    """Ten rows a second of a tumbled magnetometer with 1% outliers, and a gyro."""
+    random = np.random.default_rng(0)
+    directions = random.normal(size=(rows, 3))
+    directions /= np.linalg.norm(directions, axis=1)[:, None]
+    field_ut = 45 * directions @ SOFT_IRON + OFFSET_UT + random.normal(0, 0.4, (rows, 3))
+    field_ut[::100] = random.uniform(-400, 400, field_ut[::100].shape)
+    table = np.column_stack([1.7e9 + np.arange(rows) / 10, field_ut, random.normal(size=(rows, 3))])
+    names = [
+        f"{name}_{axis} ({unit})"
+        for name, unit in (("mag", "uT"), ("gyro", "deg/s"))
+        for axis in "xyz"
+    ]
+    np.savetxt(path, table, "%.3f", ",", header=",".join(["timestamp", *names]), comments="")
+    return path
+
+
+def calibration(bars: Bars, log: Path, rows: int) -> None:
+    out = log.with_suffix(".yaml")
+    seconds, megabytes = cost([*ADCS, "calibrate", "mag", str(log), "--out", str(out)])
+    bars.at_most(f"calibrate mag, {rows:,} rows", seconds, 10, "s")
+    bars.at_most("  its memory", megabytes, 500, "MB")
+    offset_ut = np.array(yaml.safe_load(out.read_text())["magnetometer"]["offset_t"]) * 1e6
+    bars.at_most("  the error of its offset", float(np.abs(offset_ut - OFFSET_UT).max()), 0.1, "µT")
+
+
+def import_and_report(log: Path) -> dict[str, tuple[float, float]]:
+    bag, page = str(log.with_suffix("")), str(log.with_suffix(".report.html"))
+    return {
+        "import": cost([*ADCS, "import", str(log), "--out", bag]),
+        "report": cost([*ADCS, "report", bag, "--out", page]),
+    }
+
+
+def growth(bars: Bars, short: Path, long: Path, rows: int) -> None:
+    before, after = import_and_report(short), import_and_report(long)
+    for name, figures in after.items():
+        for what, unit, small, large in zip(
+            ("time", "memory"), ("s", "MB"), before[name], figures, strict=True
+        ):
+            bars.note(f"{name}, {rows:,} rows: {what}", large, unit)
+            bars.at_most(
+                f"  over that of 1/{SHORTER_BY} of the rows", large / small, SHORTER_BY, "x"
+            )
+
+
+def refusal(bars: Bars, scratch: Path) -> None:
+    path = scratch / "too long.csv"
+    path.write_bytes(b"mx,my,mz\n" + b"6242,980,3872\n" * (MOST_ROWS + MOST_ROWS // 100))
+    started = time.perf_counter()
+    done = subprocess.run([*ADCS, "calibrate", "mag", path, "--unit", "nT"], capture_output=True)
+    seconds = time.perf_counter() - started
+    if done.returncode != 2 or b"limit" not in done.stderr:
+        raise SystemExit(f"a log past the limit was not refused: {done.stderr.decode()}")
+    bars.at_most(f"refusing a log of over {MOST_ROWS:,} rows", seconds, 3, "s")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--rows", type=int, default=1_000_000)
+    rows, bars = parser.parse_args().rows, Bars()
+    with tempfile.TemporaryDirectory() as folder:
+        scratch = Path(folder)
+        long = write_log(scratch / "long.csv", rows)
+        calibration(bars, long, rows)
+        growth(bars, write_log(scratch / "short.csv", rows // SHORTER_BY), long, rows)
+        refusal(bars, scratch)
+    bars.exit()
+
+
+if __name__ == "__main__":
+    main()

@@ -96,14 +96,16 @@ def announced_hash(kind):
 def test_a_full_disk_stops_the_bag_and_not_the_run(tmp_path):
     limit = 300_000
     done = subprocess.run(
-        [*RUN, "--set", "duration_s=80", "--speed", "20", "--out", tmp_path / "run"],
+        [*RUN[:-1], "--set", "duration_s=80", "--speed", "20", "--out", tmp_path / "run"],
         preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (limit, limit)),
         env=os.environ | {"FASTDDS_BUILTIN_TRANSPORTS": "UDPv4"},  # shared memory is files too
         capture_output=True,
         text=True,
         timeout=300,
     )
-    assert done.returncode == 0, done.stderr
+    assert done.returncode == 1, done.stderr  # the report does not fit either
+    assert "Final rate" in done.stdout
+    assert "could be written: File too large" in done.stderr.splitlines()[-1]
     assert "not recording: File too large" in done.stderr
     assert summary_of(tmp_path / "run")["duration_s"] == 80
     bag = tmp_path / "run" / "bag"

@@ -7,6 +7,7 @@ from typing import Any
 
 from cubesat_adcs.analysis.logs.to_bag import scenario_for
 from cubesat_adcs.analysis.run_folder import default_folder, require_unused
+from cubesat_adcs.errors import InputError
 from cubesat_adcs.nodes import topics
 from cubesat_adcs.nodes.prepare import Prepared, prepare_run
 from cubesat_adcs.nodes.recording import Recording, load_recording
@@ -33,6 +34,8 @@ def prepare_replay(
     given = load_scenario(source, warn=False) if source else None
     remap = " ".join("".join(each.split()) for each in remaps)
     recording = load_recording(str(bag), remap, log_times)
+    if recording.bag.scenario_problem and not given:
+        raise InputError(f"{recording.bag.scenario_problem} (--scenario gives another)")
     for remark in recording.remarks:
         _warn(remark)
     for topic, sensor in ((topics.RAW_IMU, "gyro"), (topics.RAW_SUN, "sun sensor")):
@@ -51,7 +54,7 @@ def _scenario(recording: Recording, given: Scenario | None) -> Scenario:
     first_ns, last_ns = int(stamps_ns[0]), int(stamps_ns[-1])
     epoch_ns = max(0, round(scenario.orbit.epoch.timestamp() * 1e6) * 1000)
     from_epoch = 0 <= first_ns - epoch_ns <= scenario.duration_s * 1e9
-    was_run = bag.notes.get("mode") != "import" if bag.scenario else from_epoch and bool(given)
+    was_run = bag.notes.get("mode") != "import" if bag.notes else from_epoch and bool(given)
     if was_run or (bag.scenario and not given):
         return with_values(
             scenario, {"duration_s": (last_ns - (epoch_ns if from_epoch else first_ns)) / 1e9}

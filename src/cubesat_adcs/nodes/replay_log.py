@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import Any
 
 from cubesat_adcs.analysis.result_text import span_text
-from cubesat_adcs.analysis.run_folder import write_extras
 from cubesat_adcs.flight.allocation import allocate
 from cubesat_adcs.geometry.vectors import norm, sub
 from cubesat_adcs.nodes import topics
@@ -53,12 +52,7 @@ class ReplayLog(RunLog):
             self.summary.more["detumble_floor_s"] = None
         super().close()
 
-    def conclude(self) -> None:
-        setup = self._node.setup
-        if not setup.out:
-            return
-        folder = Path(setup.out)
-        write_extras(folder, setup.report, setup.xlsx)
+    def _print_result(self, folder: Path) -> None:
         ending = "" if self.completed else ", and stopped early"
         print(f"Replayed {self._samples:,} samples, {span_text(self.summary.time_s)}{ending}")
         for topic, count in self.lacking.items():
@@ -70,7 +64,8 @@ class ReplayLog(RunLog):
         print(f"Coil energy: {self.figures['energy_j']:.4g} J")
         if (error_deg := self.figures["mean_attitude_error_deg"]) is not None:
             print(f"Mean attitude error over the last third: {error_deg:.2f}°")
-        print(f"Report: {folder / 'report.html'}" if setup.report else f"Run folder: {folder}")
+        report = folder / "report.html"
+        print(f"Report: {report}" if report.exists() else f"Run folder: {folder}")
 
     def _comparison(self) -> dict[str, Any]:
         return {

@@ -10,7 +10,7 @@ from cubesat_adcs.analysis.result_text import print_result
 from cubesat_adcs.analysis.run_folder import RunWriter, create_run_folder, write_extras
 from cubesat_adcs.analysis.summary import Summary
 from cubesat_adcs.environment.ephemeris import Ephemeris
-from cubesat_adcs.errors import InputError
+from cubesat_adcs.errors import InputError, RunError
 from cubesat_adcs.flight.target import target_direction
 from cubesat_adcs.nodes.base import AdcsNode
 from cubesat_adcs.nodes.flight_inputs import Sample
@@ -30,6 +30,7 @@ class RunLog:
     def __init__(self, node: AdcsNode) -> None:
         self.completed = False
         self.figures: dict[str, Any] = {}
+        self._disk_error: OSError | None = None
         self._node, self._config = node, row_config(node.scenario)
         self._target = TargetInput(node)
         self._writer = _open_writer(node) if node.setup.out else None
@@ -63,14 +64,28 @@ class RunLog:
         self._flush()
         self.figures = self.summary.figures(self.completed)
         if self._writer:
-            self._writer.close(self.completed)
+            try:
+                self._writer.close(self.completed)
+            except OSError as error:
+                self._disk_error = error
+                (self._writer.folder / "summary.json").unlink(missing_ok=True)
 
     def conclude(self) -> None:
         """Write the report and print the result, once the graph has stopped."""
-        setup, threshold = self._node.setup, self._node.scenario.detumble.threshold_deg_s
-        if setup.out:
-            write_extras(Path(setup.out), setup.report, setup.xlsx)
-            print_result(self.figures, threshold, Path(setup.out))
+        setup = self._node.setup
+        if not setup.out:
+            return
+        if not self._disk_error:
+            try:
+                write_extras(Path(setup.out), setup.report, setup.xlsx)
+            except OSError as error:
+                self._disk_error = error
+        self._print_result(Path(setup.out))
+        if self._disk_error:
+            raise RunError(f"not all of {setup.out} could be written: {self._disk_error.strerror}")
+
+    def _print_result(self, folder: Path) -> None:
+        print_result(self.figures, self._node.scenario.detumble.threshold_deg_s, folder)
 
     def _flush(self) -> None:
         rows, self._filled = self._rows[: self._filled], 0

@@ -150,3 +150,13 @@ def test_newer_notes_are_refused_by_name(tmp_path):
     bag.close()
     with pytest.raises(InputError, match="notes of version 2"):
         read_bag(tmp_path, [])
+
+
+def test_a_newer_scenario_is_named_and_does_not_cost_the_readings(tmp_path):
+    bag = BagWriter(tmp_path, SCENARIO.model_copy(update={"version": 2}), {})
+    add(bag, 0, 5)
+    bag.close()
+    found = read_bag(tmp_path, [names.RAW_FIELD])
+    assert (found.scenario, len(found.series[names.RAW_FIELD])) == (None, 5)
+    assert "version should be 1" in found.scenario_problem
+    assert found.remarks == [found.scenario_problem]

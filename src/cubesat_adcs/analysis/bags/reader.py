@@ -30,6 +30,7 @@ class Bag:
     series: dict[str, Series]  # by the name that was asked for; a topic with no message is absent
     kinds: dict[str, str]  # the type of every topic in the bag
     scenario: Scenario | None  # None in another tool's bag
+    scenario_problem: str  # why the scenario that it carries cannot be read, if it cannot
     notes: dict[str, Any]  # `mode`; and of an import, `source`, `rows` and `dropped`
     remarks: list[str]  # for the user: damage, and topics that were found under other names
 
@@ -69,9 +70,13 @@ def read_bag(path: Path, topics: Iterable[str], remaps: Sequence[str] = ()) -> B
             remarks.append(f"{file.name} {damage}; what is whole was read")
     series = gathering.chosen(remarks)
     notes = _notes_of(series.pop(names.NOTES, None), path)
-    text = series.pop(names.SCENARIO, None)
-    scenario = scenario_from_text(text.labels[0], f"the scenario in {path}") if text else None
-    return Bag(path, series, gathering.kinds, scenario, notes, remarks)
+    scenario, problem = None, ""
+    if text := series.pop(names.SCENARIO, None):
+        try:
+            scenario = scenario_from_text(text.labels[0], f"the scenario in {path}")
+        except InputError as error:  # the readings are still good
+            remarks.append(problem := str(error))
+    return Bag(path, series, gathering.kinds, scenario, problem, notes, remarks)
 
 
 def _remapped(remaps: Sequence[str], wanted: Sequence[str]) -> dict[str, str]:

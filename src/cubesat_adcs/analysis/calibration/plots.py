@@ -98,7 +98,7 @@ def _points(x: Any, y: Array, name: str, colour: str, **more: Any) -> dict[str, 
 
 def _axes(x_title: str, y_title: str) -> dict[str, Any]:
     return {
-        "xaxis": {"title": {"text": x_title}},
+        "xaxis": {"title": {"text": x_title}, "exponentformat": "none"},
         "yaxis": {"title": {"text": y_title}},
         "legend": {"itemsizing": "constant"},
     }

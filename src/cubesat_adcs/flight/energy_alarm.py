@@ -10,7 +10,7 @@ from typing import NamedTuple
 from cubesat_adcs.flight.vehicle import Vehicle
 from cubesat_adcs.geometry.vectors import Vec3, cross, dot, mat_vec, norm
 
-GROWING_WINDOWS = 3.0
+_GROWING_WINDOWS = 3.0
 _COIL_SHARE = 1.5  # a rise of more than this many times what the coils can do came from outside
 _MOST_DOUBLINGS = 4.0
 
@@ -87,15 +87,16 @@ def alarm_step(
         return AlarmState(window, Watch(last, low, high, growing, work_j), 0.0, state.repeats)
 
     level = math.sqrt(2.0 * window.energy_j_s / (window.span_s * config.least_moment_kg_m2))
+    margin = config.margin_rad_s + 2.0 * doubt_rad_s
+    repeats = 0.0 if level < high - margin else state.repeats
     possible = _COIL_SHARE * window.impulse_n_m_s / config.least_moment_kg_m2
-    if level - last > possible or level <= low:
-        repeats = 0.0 if level < last - 0.1 * possible and possible > 0.0 else state.repeats
+    if level <= low or possible == 0.0 or level - last > possible + doubt_rad_s:
         return AlarmState(_NO_WINDOW, Watch(level, level, max(high, level), 0.0, 0.0), 0.0, repeats)
 
     # A planned rise, which `predictive` makes, stays under what the satellite had before.
     growing += 1.0 if level > last else 0.0
-    allowed = (low if by_gyro and work_j < 0.0 else high) + config.margin_rad_s + 2.0 * doubt_rad_s
-    if growing >= GROWING_WINDOWS and level > max(last, allowed):
-        pause_s = config.pause_s * 2.0 ** min(state.repeats, _MOST_DOUBLINGS)
-        return AlarmState(_NO_WINDOW, _NO_WATCH, pause_s, state.repeats + 1.0)
-    return AlarmState(_NO_WINDOW, Watch(level, low, high, growing, work_j), 0.0, state.repeats)
+    allowed = (low if by_gyro and work_j < 0.0 else high) + margin
+    if growing >= _GROWING_WINDOWS and level > max(last, allowed):
+        pause_s = config.pause_s * 2.0 ** min(repeats, _MOST_DOUBLINGS)
+        return AlarmState(_NO_WINDOW, _NO_WATCH, pause_s, repeats + 1.0)
+    return AlarmState(_NO_WINDOW, Watch(level, low, high, growing, work_j), 0.0, repeats)

@@ -13,20 +13,12 @@ from cubesat_adcs.flight.energy_alarm import (
     level_rad_s,
 )
 from cubesat_adcs.flight.estimate import Estimate
-from cubesat_adcs.flight.gyro_check import believed_bias, excess_step, memory_s
-from cubesat_adcs.flight.look_ahead import (
-    NO_PREVIOUS,
-    Previous,
-    free_rate,
-    late_turn_rad,
-    period_since,
-    previous_of,
-    unsmoothed,
-)
+from cubesat_adcs.flight.gyro_check import can_check, is_in_view
+from cubesat_adcs.flight.look_ahead import free_rate, late_turn_rad, period_since, unsmoothed
 from cubesat_adcs.flight.readings import Readings
+from cubesat_adcs.flight.senses import NOTHING_SENSED, Senses, has_failed, senses_step
 from cubesat_adcs.flight.vehicle import Vehicle
-from cubesat_adcs.geometry.rotations import is_known
-from cubesat_adcs.geometry.vectors import ZERO, Vec3, add_scaled, norm, sub
+from cubesat_adcs.geometry.vectors import ZERO, Vec3, norm
 
 AUTO = -1  # as an operator's command: choose by yourself
 DETUMBLE, POINT, SAFE = 0, 1, 2
@@ -37,15 +29,12 @@ ORDERED, CALM = 0, 1
 NO_TARGET, NO_GYRO, NO_ATTITUDE, TUMBLING = 2, 3, 4, 5  # for detumbling
 NO_FIELD, TOO_FAST, ALARM = 6, 7, 8  # for safe
 
-_DROPOUT_S = 2.0  # a sensor that is out for longer has failed
-_DROPOUT_STEPS = 5.0
 _ATTITUDE_DROPOUT_S = 10.0
-_CALM_MEMORY_S = 2.0
-_RESUME_SHARE = 0.95  # of the fastest rate
+_RESUME_SHARE = 0.95  # of a limit on the rate
 _MOST_POINTING_TURN_RAD = 0.3  # over the loop's lag and delay
-_BLIND_SETTLING = 3.0  # memories of the gyro check, before it can stand in for a gyro
-_BLIND_ORBIT_DOUBT = 0.25  # in orbit a spin about the field comes into view only slowly
-_BLIND_ORBIT_DOUBT_RAD_S = math.radians(3.0)
+_UNCHECKED_BIAS_RAD_S = math.radians(5.0)
+_FIELD_RATE_DOUBT_SHARE = 0.05
+_FIELD_RATE_DOUBT_RAD_S = math.radians(2.0)  # in orbit, where the field is weak and moves
 
 
 class ModesConfig(NamedTuple):
@@ -53,19 +42,6 @@ class ModesConfig(NamedTuple):
     detumble_above_rad_s: float
     fastest_rad_s: float  # beyond this, no law can allow for the loop's delay
     alarm: AlarmConfig
-
-
-class Senses(NamedTuple):
-    """What the modes keep of the readings."""
-
-    previous: Previous
-    gyro_out_s: float
-    field_out_s: float
-    attitude_out_s: float
-    gyro_excess: Vec3
-    blind_excess: Vec3  # the same of a failed gyro: minus the rate that the field shows
-    rate: Vec3  # the latest, less the bias
-    mean_rate: Vec3
 
 
 class ModesState(NamedTuple):
@@ -76,8 +52,7 @@ class ModesState(NamedTuple):
 
 
 def initial_modes_state() -> ModesState:
-    senses = Senses(NO_PREVIOUS, 0.0, 0.0, math.inf, ZERO, ZERO, ZERO, ZERO)
-    return ModesState(DETUMBLE, TUMBLING, senses, NO_ALARM)
+    return ModesState(DETUMBLE, TUMBLING, NOTHING_SENSED, NO_ALARM)
 
 
 def modes_step(
@@ -90,35 +65,27 @@ def modes_step(
     has_target: bool,
     commanded: int,
 ) -> tuple[ModesState, int]:
-    previous = state.senses.previous
-    period_s = period_since(vehicle, previous, smoothed)
-    senses = _sensed(vehicle, state.senses, smoothed, estimate)
+    """Return the new state and the mode. A fault outranks every order but `safe`."""
+    senses = senses_step(vehicle, state.senses, smoothed, estimate)
+    evidence = _evidence(config, vehicle, state.senses, smoothed, estimate, last_dipole)
+    no_gyro = has_failed(vehicle, senses.gyro_out_s)
 
-    alarm, too_fast = state.alarm, state.reason == TOO_FAST and not gyro_failed(vehicle, senses)
-    evidence = Evidence(0.0, ZERO, smoothed.field_body, last_dipole, 0.0, False)
-    if smoothed.gyro_ok and previous.gyro_ok and period_s > 0.0:
-        reading = unsmoothed(vehicle, previous.rate_body, smoothed.rate_body)
-        rate = free_rate(vehicle, reading, estimate.gyro_bias)
-        too_fast = norm(rate) > config.fastest_rad_s * (_RESUME_SHARE if too_fast else 1.0)
-        unknown_bias = free_rate(vehicle, senses.gyro_excess, estimate.gyro_bias)
-        doubt = level_rad_s(config.alarm, vehicle, unknown_bias)
-        evidence = Evidence(period_s, rate, smoothed.field_body, last_dipole, doubt, True)
-    elif senses.gyro_out_s > _BLIND_SETTLING * memory_s(vehicle):
-        rate = free_rate(vehicle, ZERO, senses.blind_excess)
-        doubt = (
-            0.0 if vehicle.on_rig else _BLIND_ORBIT_DOUBT * norm(rate) + _BLIND_ORBIT_DOUBT_RAD_S
-        )
-        evidence = Evidence(period_s, rate, smoothed.field_body, last_dipole, doubt, False)
+    too_fast = state.reason == TOO_FAST and not no_gyro
+    if evidence.by_gyro:
+        limit_rad_s = config.fastest_rad_s * (_RESUME_SHARE if too_fast else 1.0)
+        too_fast = norm(evidence.rate_body) > limit_rad_s
 
-    changing_over = evidence.period_s == 0.0 and gyro_failed(vehicle, senses)
-    if state.mode != DETUMBLE or changing_over:
-        alarm = idle_step(alarm, period_s if period_s > 0.0 else vehicle.step_s)
-    elif evidence.period_s > 0.0 and config.alarm.pause_s > 0.0:
+    alarm = state.alarm
+    if config.alarm.pause_s == 0.0:
+        alarm = NO_ALARM
+    elif state.mode != DETUMBLE or (no_gyro and not is_in_view(senses.field_rate)):
+        alarm = idle_step(alarm, vehicle.step_s)
+    elif evidence.period_s > 0.0:
         alarm = alarm_step(config.alarm, vehicle, alarm, evidence)
 
     if commanded == SAFE:
         mode, reason = SAFE, ORDERED
-    elif senses.field_out_s > _dropout_s(vehicle):
+    elif has_failed(vehicle, senses.field_out_s):
         mode, reason = SAFE, NO_FIELD
     elif too_fast:
         mode, reason = SAFE, TOO_FAST
@@ -138,52 +105,43 @@ def pointing_obstacle(
     config: ModesConfig, vehicle: Vehicle, senses: Senses, pointing: bool, ordered: bool
 ) -> int:
     """Return why the satellite cannot point, or else CALM or ORDERED. Staying on is the easier."""
-    if gyro_failed(vehicle, senses):
+    if has_failed(vehicle, senses.gyro_out_s):
         return NO_GYRO
-    rate = senses.rate
-    if ordered:
-        share = 1.0 if pointing else _RESUME_SHARE
-        slow = late_turn_rad(vehicle, rate) < share * _MOST_POINTING_TURN_RAD
-    else:
-        settled = pointing or norm(senses.mean_rate) < config.point_below_rad_s
-        slow = settled and norm(rate) < config.detumble_above_rad_s
-    if not (slow and (senses.previous.gyro_ok or pointing)):
-        return TUMBLING
     if senses.attitude_out_s > (_ATTITUDE_DROPOUT_S if pointing else 0.0):
         return NO_ATTITUDE
+    if ordered:
+        share = 1.0 if pointing else _RESUME_SHARE
+        slow = late_turn_rad(vehicle, senses.rate) < share * _MOST_POINTING_TURN_RAD
+    else:
+        settled = pointing or norm(senses.mean_rate) < config.point_below_rad_s
+        slow = settled and norm(senses.rate) < config.detumble_above_rad_s
+    if not (slow and (pointing or senses.latest.gyro_ok)):
+        return TUMBLING
     return ORDERED if ordered else CALM
 
 
-def gyro_failed(vehicle: Vehicle, senses: Senses) -> bool:
-    return senses.gyro_out_s > _dropout_s(vehicle)
-
-
-def _dropout_s(vehicle: Vehicle) -> float:
-    return max(_DROPOUT_S, _DROPOUT_STEPS * vehicle.step_s)
-
-
-def _sensed(vehicle: Vehicle, senses: Senses, smoothed: Readings, estimate: Estimate) -> Senses:
-    """Outages are counted in steps, so that a clock that jumps neither makes nor ends one."""
-    previous, gyro_out_s, field_out_s, attitude_out_s = senses[:4]
-    gyro_excess, blind_excess, rate, mean_rate = senses[4:]
-    step_s = vehicle.step_s
-    excess = excess_step(
-        vehicle, gyro_excess if smoothed.gyro_ok else blind_excess, previous, smoothed
-    )
-    if smoothed.gyro_ok:
-        gyro_out_s, gyro_excess, blind_excess = 0.0, excess, ZERO
-        rate = free_rate(vehicle, smoothed.rate_body, believed_bias(vehicle, excess, estimate))
-        share = min(step_s / _CALM_MEMORY_S, 1.0) if previous.gyro_ok else 1.0
-        mean_rate = add_scaled(mean_rate, sub(rate, mean_rate), share)
-    else:
-        gyro_out_s, blind_excess = gyro_out_s + step_s, excess
-    return Senses(
-        previous_of(smoothed),
-        gyro_out_s,
-        field_out_s + step_s if smoothed.field_body == ZERO else 0.0,
-        0.0 if is_known(estimate.attitude) else attitude_out_s + step_s,
-        gyro_excess,
-        blind_excess,
-        rate,
-        mean_rate,
+def _evidence(
+    config: ModesConfig,
+    vehicle: Vehicle,
+    before: Senses,
+    smoothed: Readings,
+    estimate: Estimate,
+    last_dipole: Vec3,
+) -> Evidence:
+    """Say what the last period shows of the rate. A period of zero: nothing."""
+    previous, field = before.latest, smoothed.field_body
+    period_s = period_since(vehicle, previous, smoothed)
+    if period_s > 0.0 and smoothed.gyro_ok and previous.gyro_ok:
+        reading = unsmoothed(vehicle, previous.rate_body, smoothed.rate_body)
+        unknown_bias = free_rate(vehicle, before.gyro_excess, estimate.gyro_bias)
+        doubt = level_rad_s(config.alarm, vehicle, unknown_bias)
+        if not can_check(vehicle, reading):
+            doubt = _UNCHECKED_BIAS_RAD_S
+        rate = free_rate(vehicle, reading, estimate.gyro_bias)
+        return Evidence(period_s, rate, field, last_dipole, doubt, True)
+    rate = free_rate(vehicle, before.field_rate.rate_body, ZERO)
+    doubt = _FIELD_RATE_DOUBT_SHARE * level_rad_s(config.alarm, vehicle, rate)
+    doubt += 0.0 if vehicle.on_rig else _FIELD_RATE_DOUBT_RAD_S
+    return Evidence(
+        period_s if is_in_view(before.field_rate) else 0.0, rate, field, last_dipole, doubt, False
     )

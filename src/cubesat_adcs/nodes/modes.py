@@ -8,6 +8,7 @@ from std_srvs.srv import Trigger
 
 from cubesat_adcs.flight import modes
 from cubesat_adcs.flight.modes import AUTO, MODE_NAMES, POINT, SAFE
+from cubesat_adcs.flight.senses import has_failed
 from cubesat_adcs.flight.target import NOWHERE
 from cubesat_adcs.geometry.vectors import ZERO
 from cubesat_adcs.nodes import topics
@@ -88,7 +89,7 @@ class ModesNode(AdcsNode):
             self._say_mode()
 
     def _gyro_failed(self) -> bool:
-        return modes.gyro_failed(self._vehicle, self._state.senses)
+        return has_failed(self._vehicle, self._state.senses.gyro_out_s)
 
     def _say_mode(self) -> None:
         if self._said is None:

@@ -1,0 +1,65 @@
+"""What the modes keep of the readings: which sensors work, and how fast the body turns."""
+
+import math
+from typing import NamedTuple
+
+from cubesat_adcs.flight.estimate import Estimate
+from cubesat_adcs.flight.gyro_check import (
+    NO_FIELD_RATE,
+    FieldRate,
+    believed_bias,
+    excess_step,
+    field_rate_step,
+)
+from cubesat_adcs.flight.look_ahead import NO_PREVIOUS, Previous, free_rate, previous_of
+from cubesat_adcs.flight.readings import Readings
+from cubesat_adcs.flight.vehicle import Vehicle
+from cubesat_adcs.geometry.rotations import is_known
+from cubesat_adcs.geometry.vectors import ZERO, Vec3, add_scaled, sub
+
+_DROPOUT_S = 2.0  # a sensor that is out for longer has failed
+_DROPOUT_STEPS = 5.0
+_MEAN_RATE_MEMORY_S = 2.0
+
+
+class Senses(NamedTuple):
+    """Outages are counted in steps, so that a clock that jumps neither makes nor ends one."""
+
+    latest: Previous
+    gyro_out_s: float
+    field_out_s: float
+    attitude_out_s: float
+    gyro_excess: Vec3
+    field_rate: FieldRate  # followed only while the gyro is out
+    rate: Vec3  # the gyro's latest, less its bias
+    mean_rate: Vec3
+
+
+NOTHING_SENSED = Senses(NO_PREVIOUS, 0.0, 0.0, math.inf, ZERO, NO_FIELD_RATE, ZERO, ZERO)
+
+
+def senses_step(vehicle: Vehicle, senses: Senses, smoothed: Readings, estimate: Estimate) -> Senses:
+    previous, step_s = senses.latest, vehicle.step_s
+    excess, field_rate = senses.gyro_excess, NO_FIELD_RATE
+    rate, mean_rate = senses.rate, senses.mean_rate
+    if smoothed.gyro_ok:
+        excess = excess_step(vehicle, excess, previous, smoothed)
+        rate = free_rate(vehicle, smoothed.rate_body, believed_bias(vehicle, excess, estimate))
+        share = min(step_s / _MEAN_RATE_MEMORY_S, 1.0) if previous.gyro_ok else 1.0
+        mean_rate = add_scaled(mean_rate, sub(rate, mean_rate), share)
+    else:
+        field_rate = field_rate_step(vehicle, senses.field_rate, previous, smoothed)
+    return Senses(
+        previous_of(smoothed),
+        0.0 if smoothed.gyro_ok else senses.gyro_out_s + step_s,
+        0.0 if smoothed.field_body != ZERO else senses.field_out_s + step_s,
+        0.0 if is_known(estimate.attitude) else senses.attitude_out_s + step_s,
+        excess,
+        field_rate,
+        rate,
+        mean_rate,
+    )
+
+
+def has_failed(vehicle: Vehicle, out_s: float) -> bool:
+    return out_s > max(_DROPOUT_S, _DROPOUT_STEPS * vehicle.step_s)

@@ -8,20 +8,23 @@ import hashlib
 import importlib
 import inspect
 import os
+import re
 import shutil
 import tempfile
 from collections.abc import Callable, Iterator
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
 from typing import cast
 
 import numba
 import numpy as np
+from numba.core.errors import NumbaError
 from numba.extending import register_jitable
 from numpy.typing import NDArray
 
 from cubesat_adcs.environment.ephemeris import Ephemeris
+from cubesat_adcs.errors import RunError
 from cubesat_adcs.sim.closed_loop import LoopConfig, LoopState, run_steps
 
 Array = NDArray[np.float64]
@@ -31,13 +34,17 @@ _PACKAGE = Path(__file__).resolve().parents[1]
 _STEPPED_SOURCE = ("geometry", "environment", "flight", "sim", "state_rows.py")
 _KEPT_VERSIONS = 8
 _OPTIONS = {"error_model": "numpy"}  # no checks for division by zero: results are checked instead
+# A call copies every number in its arguments, so inlining makes a step three times as quick.
+# These parts are large, and inlining them too would double the time to compile.
+_NOT_INLINED = ("cubesat_adcs.flight.mekf", "cubesat_adcs.flight.pointing")
 
 
 @cache
 def compiled_run_steps() -> RunSteps:
     """Return `run_steps`. Its first call with each kind of flight code compiles or loads it."""
     for function in _reachable_functions():
-        register_jitable(**_OPTIONS)(function)
+        inline = not function.__module__.startswith(_NOT_INLINED)
+        register_jitable(forceinline=inline, **_OPTIONS)(function)
     folder = _cache_folder()
     if folder is None:
         return cast(RunSteps, numba.njit(**_OPTIONS)(run_steps))
@@ -46,6 +53,20 @@ def compiled_run_steps() -> RunSteps:
         return cast(RunSteps, numba.njit(cache=True, **_OPTIONS)(run_steps))
     finally:
         numba.config.CACHE_DIR = before
+
+
+@contextmanager
+def explained_compile_errors() -> Iterator[None]:
+    """Cut Numba's pages about a student's edit down to the line at fault."""
+    try:
+        yield
+    except NumbaError as error:
+        text = re.sub(r"\x1b\[\d+m", "", str(error))
+        place = re.search(r'File "([^"]*cubesat_adcs[^"]*)", line (\d+)', text)
+        innermost = re.split(r"Failed in nopython mode.*", text[: place.start()] if place else text)
+        reason = innermost[-1].strip().partition("\n")[0][:300]
+        where = f"{place[1]}, line {place[2]}" if place else "the flight code"
+        raise RunError(f"Numba cannot compile {where}: {reason}. See docs/own-law.md") from None
 
 
 def _reachable_functions() -> Iterator[Callable[..., object]]:

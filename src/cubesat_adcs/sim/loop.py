@@ -13,7 +13,7 @@ from cubesat_adcs.geometry.vectors import is_finite
 from cubesat_adcs.scenario.flight_config import flight_config
 from cubesat_adcs.scenario.schema import Scenario
 from cubesat_adcs.sim.closed_loop import LoopConfig, LoopState
-from cubesat_adcs.sim.compiled import compiled_run_steps
+from cubesat_adcs.sim.compiled import compiled_run_steps, explained_compile_errors
 from cubesat_adcs.sim.plant import DIVERGED
 from cubesat_adcs.sim.sensors import NOISE_WIDTH
 from cubesat_adcs.sim.world import World, row_config
@@ -42,7 +42,9 @@ def simulate(scenario: Scenario, told: Scenario | None = None) -> Iterator[Array
     start = LoopState(0, world.state, world.wander, initial_flight_state(flight), 0.0)
     surroundings = scenario.surroundings()
     run_steps = compiled_run_steps()
-    run_steps(config, start, surroundings.table(0), np.empty((0, NOISE_WIDTH)), np.empty((0, 0)))
+    no_noise, no_rows = np.empty((0, NOISE_WIDTH)), np.empty((0, 0))
+    with explained_compile_errors():
+        run_steps(config, start, surroundings.table(0), no_noise, no_rows)
 
     def blocks(state: LoopState) -> Iterator[Array]:
         while state.step <= scenario.last_step:

@@ -90,7 +90,8 @@ def alarm_step(
     margin = config.margin_rad_s + 2.0 * doubt_rad_s
     repeats = 0.0 if level < high - margin else state.repeats
     possible = _COIL_SHARE * window.impulse_n_m_s / config.least_moment_kg_m2
-    if level <= low or possible == 0.0 or level - last > possible + doubt_rad_s:
+    swing = 0.0 if vehicle.on_rig else doubt_rad_s  # nutation makes a bias swing the level
+    if level <= low or possible == 0.0 or level - last > possible + swing:
         return AlarmState(_NO_WINDOW, Watch(level, level, max(high, level), 0.0, 0.0), 0.0, repeats)
 
     # A planned rise, which `predictive` makes, stays under what the satellite had before.

@@ -15,7 +15,7 @@ from cubesat_adcs.geometry.rotations import (
     rotate,
     rotate_back,
 )
-from cubesat_adcs.geometry.vectors import ZERO, Vec3, cross, dot, mat_vec, norm, scale, sub
+from cubesat_adcs.geometry.vectors import ZERO, Vec3, cross, dot, mat_vec, norm, scale, sub, unit
 
 # What the law is doing. In the first two it gives a dipole; in the rest it leaves that to `cross`.
 PLANNING, BRAKING = 0, 1
@@ -26,6 +26,7 @@ _OVERDRIVE = 5.0  # a rod is flat out once a fifth of the push lies along it
 _AIM_SHARE = 0.7  # the plan aims this far under the rate at which it ends
 _RESUME_SHARE = 1.6
 _CEILING_SHARE = 0.98  # of the first rate, less 3σ: the bias is never quite known
+_BRAKING_COSINE = 0.5  # a dipole this near that of `cross` surely removes energy
 _MOST_TURN_RAD = 0.6  # over the attitude's lag and the delay
 _PASSES_PER_S = 4.0
 _MOST_PASSES = 4.0
@@ -110,15 +111,15 @@ def predictive_step(
         return PredictiveState(GAVE_UP, _NO_ATTEMPT, math.tau / vehicle.orbit_rate_rad_s), ZERO
 
     attempt = Attempt(first_reading, age_s + step_s, planned_s + step_s, limit_s, plan)
-    if dot(rate, momentum_body) >= _ceiling(config, vehicle, sub(first_reading, bias)):
-        return PredictiveState(AT_CEILING, attempt, 0.0), ZERO
-
     field_fixed = field_at(ephemeris, smoothed.time_s)
     push = rotate_back(attitude, cross(plan.direction_fixed, field_fixed))
     full = math.sqrt(dot(push, push) + SOFT_SINE**2 * dot(field_fixed, field_fixed))
     strength = min(plan.time_left_s / config.taper_s, 1.0) * norm(push) / full
     dipole = scale(_clipped(scale(push, _OVERDRIVE / full), 1.0), strength * limit_am2)
-    return PredictiveState(PLANNING, attempt, 0.0), dipole
+
+    brakes = dot(unit(dipole), unit(cross(rate, field))) > _BRAKING_COSINE
+    has_room = dot(rate, momentum_body) < _ceiling(config, vehicle, sub(first_reading, bias))
+    return PredictiveState(PLANNING if brakes or has_room else AT_CEILING, attempt, 0.0), dipole
 
 
 def _replanned(

@@ -129,7 +129,7 @@ class ModesNode(AdcsNode):
     def _why_nothing_can_point(self) -> str:
         """An order that no node would answer must not be taken: lock-step would wait for ever."""
         if "pointing" not in self.graph.nodes:
-            return "this graph has no pointing node. Start it with pointing.target set"
+            return "this graph has no pointing node. Start it with a pointing.target, or with mekf"
         if self._target.target.kind == NOWHERE:
             return f"there is no target. Publish one on {topics.TARGET}"
         return _REASONS[modes.NO_GYRO] if self._gyro_failed() else ""

@@ -15,7 +15,6 @@ from cubesat_adcs.scenario.schema import Scenario
 _DIPOLE_TILT_RAD = math.radians(9.4)  # of Earth's magnetic axis
 _RIG_SETTLING_S = 2.0
 _SETTLING_DELAYS = 4.0  # a loop that settles faster than this rings
-_UNIT_SHARE = 0.4  # its torque then stays under that which would turn the spin with the field
 _PLAN_END_SHARE = 0.7  # of the threshold
 _PLAN_END_SIGMAS = 3.0  # of the smoothed rate
 _LEAST_PLAN_END_RAD_S = math.radians(0.05)
@@ -32,23 +31,21 @@ _LEAST_WINDOW_STEPS = 5
 
 
 def detumble_settings(scenario: Scenario, told: Vehicle, gyro_noise_rad_s: float) -> DetumbleConfig:
+    settling_s, unit_share = _RIG_SETTLING_S, 1.0
+    if not told.on_rig:
+        # Avanzini and Giulietti's gain. More would lock the spin to the field.
+        inclination = scenario.orbit_model().inclination_rad
+        sine = max(abs(math.sin(inclination)), math.sin(_DIPOLE_TILT_RAD))
+        settling_s = 1 / (2 * told.orbit_rate_rad_s * (1 + sine))
+        unit_share = (1 + sine) / 4  # `unit` does not ease off near the field, so it locks sooner
     return DetumbleConfig(
         LAWS.index(scenario.detumble.law),
         scenario.detumble.gain or 0.0,
-        _damping_n_m_s(told, _usual_settling_s(scenario, told)),
-        1.0 if told.on_rig else _UNIT_SHARE,
+        _damping_n_m_s(told, settling_s),
+        unit_share,
         scenario.magnetometer.noise_t,
         _predictive_config(scenario, told, gyro_noise_rad_s),
     )
-
-
-def _usual_settling_s(scenario: Scenario, told: Vehicle) -> float:
-    if told.on_rig:
-        return _RIG_SETTLING_S
-    # Avanzini and Giulietti's gain. More would lock the spin to the field.
-    inclination = scenario.orbit_model().inclination_rad
-    sine = max(abs(math.sin(inclination)), math.sin(_DIPOLE_TILT_RAD))
-    return 1 / (2 * told.orbit_rate_rad_s * (1 + sine))
 
 
 def _damping_n_m_s(told: Vehicle, settling_s: float) -> float:

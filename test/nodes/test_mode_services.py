@@ -125,8 +125,8 @@ def test_the_laws_follow_a_change_of_the_filters_weight(tmp_path):
 
 
 def test_the_graph_plans_as_the_compiled_loop_does(adcs, tmp_path):
-    settings = ("detumble.law=predictive", "duration_s=40", "gyro.fails_at_s=30")
+    settings = ("detumble.law=predictive", "duration_s=60", "gyro.fails_at_s=50")
     adcs("run", "reference", "--out", "run", "--no-report", *set_options(*settings))
     states, expected = states_of(tmp_path / "run"), simulated("reference", *settings)
-    assert np.median(np.abs(vectors(states, "m")[:30]).max(axis=1)) > 0.19
+    assert (np.abs(vectors(states, "m")[:50]).min(axis=1) > 0.19).any()  # only a plan does that
     assert vectors(states, "m") == pytest.approx(vectors(expected, "m"), abs=1e-9)

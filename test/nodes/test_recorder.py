@@ -9,7 +9,7 @@ import pytest
 import yaml
 from rosbags.rosbag2 import Reader
 from support.bags import foxglove_messages, stamps_of, xyz
-from support.graph import probing, running, simulation_commands, wait_until
+from support.graph import probing, running, simulation_commands
 from support.runs import states_of, summary_of, vectors
 
 from cubesat_adcs.analysis.bags.reader import read_bag
@@ -26,23 +26,24 @@ OF_EVERY_SAMPLE = (
 RUN = (sys.executable, "-m", "cubesat_adcs", "run", "reference", "--no-report")
 
 
-def rows_in(folder):
-    path = folder / "states.csv"
-    return path.read_bytes().count(b"\n") - 1 if path.exists() else 0
-
-
 def test_a_starved_recorder_holds_the_run_back_and_loses_nothing(tmp_path):
+    from std_msgs.msg import Header
+
     folder = tmp_path / "run"
     commands = simulation_commands(folder, "duration_s=50", "log_period_s=0.1")
-    with running(commands) as processes:
-        recorder = processes["recorder"]
-        wait_until(lambda: rows_in(folder) > 0)
-        for _ in range(2):
-            recorder.send_signal(signal.SIGSTOP)
-            time.sleep(2)
-            assert processes["dynamics"].poll() is None
-            recorder.send_signal(signal.SIGCONT)
-            time.sleep(0.05)
+    with probing() as probe, running(commands) as processes:
+        ticks, receipts = (probe.listen(Header, t) for t in ("/mode/tick", "/graph/_recorded"))
+
+        def samples_ahead():
+            return (stamps_of(ticks[-1:])[0] - stamps_of(receipts[-1:])[0]) // 10**8
+
+        probe.until(lambda: ticks and receipts)
+        processes["recorder"].send_signal(signal.SIGSTOP)
+        probe.until(lambda: samples_ahead() >= 64)
+        until = time.monotonic() + 1.5
+        probe.until(lambda: time.monotonic() > until)
+        assert samples_ahead() == 64
+        processes["recorder"].send_signal(signal.SIGCONT)
         assert processes["dynamics"].wait(200) == 0
     found = foxglove_messages(folder / "bag")
     for topic in OF_EVERY_SAMPLE:

@@ -60,6 +60,26 @@ def test_a_simulation_replays_exactly_with_its_operators_orders(adcs, tmp_path):
     assert not (tmp_path / "other" / "bag").exists()
 
 
+def test_a_target_that_was_sent_during_the_run_is_sent_again(adcs, tmp_path):
+    from geometry_msgs.msg import Vector3, Vector3Stamped
+    from std_msgs.msg import Header
+
+    calm = set_options("spacecraft.rate_deg_s=[0, 0, 0]", "pointing.target=none")
+    start = [*ADCS, "run", "flight", *calm, "--speed", "20", "--no-report", "--out", "run"]
+    with running({"run": start}, cwd=tmp_path), probing() as probe:
+        ticks = probe.listen(Header, "/mode/tick")
+        targets = probe.publisher(Vector3Stamped, "/pointing/target")
+        probe.until(lambda: len(ticks) > 50 and targets.get_subscription_count() >= 4)
+        targets.publish(Vector3Stamped(vector=Vector3(x=1.0)))
+        probe.until(lambda: [tick.frame_id for tick in ticks[-20:]] == ["point"] * 20)
+    adcs("replay", "run", "--no-report", "--out", "again")
+    before, after = (
+        read_bag(tmp_path / name, ["mode/tick"]).series["mode/tick"].labels.index("point")
+        for name in ("run", "again")
+    )
+    assert after - before in (0, 1)
+
+
 def test_an_emulated_rig_replays_exactly(adcs, tmp_path):
     adcs("run", "rig", "--bus", "emulated", "--set", "duration_s=4", "--no-report", "--out", "rig")
     adcs("replay", "rig", "--no-report", "--out", "again")

@@ -40,6 +40,7 @@ LOGS = {
     "exact": measured(directions(100), noise=0),
     "a quarter outliers": measured(directions(800), outliers=0.25),
     "wild outliers": measured(directions(800), outliers=0.1, reach=500),
+    "garbled": np.vstack([measured(directions(200)), np.full((1, 3), 1e300)]),
     "stuck at zero": np.vstack([measured(directions(500)), np.zeros((700, 3))]),
     "mostly at rest": measured(np.vstack([directions(1).repeat(9000, 0), directions(500)])),
     "mostly flat": measured(np.vstack([directions(3000, 0, 0), directions(500)])),

@@ -112,6 +112,12 @@ def test_three_bare_columns_are_x_y_z(read, top):
     assert_clean(read(top + BARE))
 
 
+def test_a_bad_first_row_is_counted_even_with_no_header_above_it(read):
+    log = read("Fs,50\n45.1,12.3\n" + BARE)
+    assert_clean(log)
+    assert log.account() == "31 rows: kept 30, dropped 1 (1 cut off)"
+
+
 def test_each_bad_row_is_dropped_and_counted(read):
     bad = ["", ",,,", "17.0,1.5", "17.0,1.5,2.5,3.517.5,1,2,3", "17,1,ovf,13.25", "17,nan,2,13.25"]
     lines = ["t,mx,my,mz", *ROWS[:9], *bad, '17,"1,2,3', "t,mx,my,mz", *ROWS[9:], ROWS[0][:-3]]

@@ -80,6 +80,7 @@ def refuse_unit_length(raw: Array) -> None:
 
 def fit_magnetometer(field_t: Array, model_t: Array | None = None) -> MagnetometerFit:
     """`model_t` is the true strength at each reading. Without it the field is taken as steady."""
+    field_t = np.clip(field_t, -1e3, 1e3)  # a garbled reading must not overflow a square
     strengths = np.ones(len(field_t)) if model_t is None else model_t / model_t.mean()
     found = _fit_what_turned(field_t, strengths)
     (shape, scatter, _), axes = found.fit, found.axes

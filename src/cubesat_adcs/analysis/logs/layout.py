@@ -48,6 +48,8 @@ def find_layout(head: Sequence[Row]) -> Layout | None:
     fitting = [i for i in with_axes or texts if len(filled[i][1]) >= width]
     if not fitting:
         first = data.index(True)
+        while first and sum(map(is_number, filled[first - 1][1])) >= 2:  # bad rows, and not titles
+            first -= 1
         count = len(filled[with_axes[-1]][1]) if with_axes else 0
         misfit = f"the header has {count} names, and the rows have {width} cells" if count else ""
         return Layout([""] * width, width, filled[first][0], [r for _, r in filled[:first]], misfit)

@@ -76,4 +76,4 @@ def test_the_suchai_pass_imports_and_reports_with_its_bad_rows_counted(shared_da
     assert np.degrees(np.linalg.norm(rate.vectors(), axis=1)).mean() == pytest.approx(57, abs=0.5)
     assert bag.scenario.orbit.tle[0].startswith("1 52191U")
     command("report", tmp_path / "bag", "--out", tmp_path / "report.html")
-    assert "empty (51)" in (tmp_path / "report.html").read_text()
+    assert "51 empty" in (tmp_path / "report.html").read_text()

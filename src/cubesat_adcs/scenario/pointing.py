@@ -59,7 +59,7 @@ class Pointing(Section):
         None,
         ge=0.01,
         le=2000,
-        description="Shorter is stiffer. Default: 50 for `lqr`, 300 for `pd`, 0.5 on the rig.",
+        description="Shorter is stiffer. Default: 50 for `lqr`, 600 for `pd`, 0.5 on the rig.",
     )
     spin_deg_s: Number | None = Field(
         None,

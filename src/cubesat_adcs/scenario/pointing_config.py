@@ -12,12 +12,12 @@ from cubesat_adcs.scenario.mekf_config import exposure
 from cubesat_adcs.scenario.schema import Scenario
 
 _ORBIT_SLEW_DEG_S, _RIG_SLEW_DEG_S = 0.4, 10.0
-_LQR_RESPONSE_S, _PD_RESPONSE_S, _RIG_RESPONSE_S = 50.0, 300.0, 0.5
+_LQR_RESPONSE_S, _PD_RESPONSE_S, _RIG_RESPONSE_S = 50.0, 600.0, 0.5
 _RESPONSE_LAGS = 4.0  # a loop stays this much slower than its own delay
 
 # A slow spin turns a torque about the field from a growing error into a bounded one.
 _SPIN_SLEWS = 0.7
-_NEAR_SLEWS = 0.4
+_NEAR_SLEWS = 0.25  # of the turn that a slew makes in the response time
 
 _TYPICAL_FIELD_T = 3e-5
 _HORIZON_S = 2400.0  # the field turns most of the way round in this time

@@ -92,3 +92,10 @@ def test_a_plan_made_for_the_wrong_orbit_is_given_up():
     stages = [state.detumble.predictive.stage for state in flight.fly(3600)]
     assert stages.index(predictive.PLANNING) < stages.index(predictive.GAVE_UP) < 1200
     assert flight.rate_deg_s < 0.5
+
+
+def test_a_return_from_another_mode_starts_a_new_attempt():
+    flight = Flight(load_scenario("reference", ["detumble.law=predictive"]))
+    assert flight.fly(5)[-1].detumble.predictive.attempt.age_s > 4
+    flight.world.advance(ZERO, 10**10)
+    assert flight.fly(1)[-1].detumble.predictive.attempt.age_s < 1

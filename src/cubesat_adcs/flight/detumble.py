@@ -36,7 +36,7 @@ UNIT = LAWS.index("unit")
 BDOT = LAWS.index("bdot")
 PREDICTIVE = LAWS.index("predictive")
 
-_AFRESH_AFTER_S = 120.0  # this long in another mode ends what `predictive` remembers
+_AFRESH_AFTER_STEPS = 20.0  # this long in another mode ends what `predictive` remembers
 
 
 class DetumbleConfig(NamedTuple):
@@ -105,7 +105,7 @@ def detumble_step(
     previous, excess, predictive = state.previous, state.gyro_excess, state.predictive
     law, trend, request = law_in_use(config, smoothed.gyro_ok), NO_TREND, ZERO
     away_s = math.fabs(smoothed.time_s - previous.time_s)
-    if config.law != PREDICTIVE or away_s > _AFRESH_AFTER_S:
+    if config.law != PREDICTIVE or away_s > _AFRESH_AFTER_STEPS * vehicle.step_s:
         predictive = NOT_PLANNING
 
     if law == BDOT:

@@ -54,7 +54,8 @@ setup(
         (f"share/{PACKAGE}/config", glob("config/*")),
     ],
     install_requires=[
-        "numba>=0.60",
+        "backports.zstd>=1.0; python_version < '3.14'",
+        "numba>=0.62",
         "numpy>=1.26",
         "openpyxl>=3.1",
         "orjson>=3.9",
@@ -65,7 +66,7 @@ setup(
         "pyerfa>=2.0",
         "pyyaml>=6",
         "rich>=13",
-        "rosbags>=0.11,<0.12",
+        "rosbags>=0.11.9,<0.12",
         "scipy>=1.11",
         "sgp4>=2.23",
         "smbus2>=0.5",

@@ -1,6 +1,7 @@
 """Emulated chips wired to a scenario's physics, in real time, in a process of their own."""
 
 import errno
+import gc
 import pickle
 import subprocess
 import sys
@@ -127,6 +128,7 @@ def _serve() -> None:
         if error.errno == errno.EADDRINUSE:  # another starter was quicker
             return
         raise
+    gc.freeze()  # a sweep of all that the imports made would hold the bus for 30 ms
     server.serve()
 
 

@@ -56,6 +56,7 @@ def test_a_starved_recorder_holds_the_run_back_and_loses_nothing(tmp_path):
 
 
 def test_a_killed_run_keeps_a_bag_that_every_reader_opens(tmp_path):
+    from geometry_msgs.msg import Vector3Stamped
     from rclpy.qos import qos_profile_sensor_data
     from sensor_msgs.msg import MagneticField, Temperature
 
@@ -64,9 +65,16 @@ def test_a_killed_run_keeps_a_bag_that_every_reader_opens(tmp_path):
         heard = probe.listen(MagneticField, "/imu/mag")
         own = probe.publisher(Temperature, "/my/temperature", qos_profile_sensor_data)
 
+        # A stray from years ahead must not hold back what comes after it.
+        stray = Vector3Stamped()
+        stray.header.stamp.sec = 2_000_000_000
+        probe.until(lambda: heard)
+        probe.publisher(Vector3Stamped, "/torquer/duty").publish(stray)
+        enough = len(heard) + 60
+
         def has_both():
             own.publish(Temperature(temperature=21.5))
-            return len(heard) > 40 and "/my/" in (folder / "bag" / "metadata.yaml").read_text()
+            return len(heard) > enough and "/my/" in (folder / "bag" / "metadata.yaml").read_text()
 
         probe.until(has_both)
         run["run"].kill()
@@ -116,3 +124,26 @@ def test_a_full_disk_stops_the_bag_and_not_the_run(tmp_path):
     about = yaml.safe_load((bag / "metadata.yaml").read_text())["rosbag2_bagfile_information"]
     with Reader(bag) as reader:
         assert sum(1 for _ in reader.messages()) == about["message_count"]
+
+
+def test_every_topic_of_the_graph_is_heard_from_its_first_message():
+    from cubesat_adcs.nodes import topics
+    from cubesat_adcs.nodes.recorded_topics import own_sources
+
+    named = {value for name, value in vars(topics).items() if name.isupper()}
+    public = {topic for topic in named if "/_" not in topic} - {topics.FILTERED, topics.CALIBRATED}
+    assert public <= {source.topic for source in own_sources(lock_step=True)}
+
+
+def test_an_inbox_holds_as_many_messages_as_the_manual_says():
+    from std_msgs.msg import Header
+
+    from cubesat_adcs.nodes.executor import Inbox
+    from cubesat_adcs.nodes.recorded_topics import Source
+
+    with probing() as probe:
+        inbox = Inbox(probe.node, Header, "/many", Source("/many", "").qos(), raw=True)
+        publisher = probe.publisher(Header, "/many")
+        for _ in range(2000):
+            publisher.publish(Header())
+        assert sum(1 for _ in inbox.drain()) == 2000

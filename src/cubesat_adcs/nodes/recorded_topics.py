@@ -1,7 +1,7 @@
 """Which topics the recorder listens to."""
 
 import importlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
@@ -17,7 +17,7 @@ SENSORS = {
     topics.RAW_SUN: names.VECTOR,
 }
 # In lock-step, each of these has a message for every sample, or none at all.
-OF_EVERY_SAMPLE = {
+_OF_EVERY_SAMPLE = {
     **SENSORS,
     **{
         f"{source}/{end}": kind
@@ -76,12 +76,21 @@ class Source(NamedTuple):
         )
 
 
+def has_every_sample(topic: str, nodes: Sequence[str]) -> bool:
+    """Tell whether, in lock-step, one of these nodes publishes the topic for each sample."""
+    if topic.startswith((topics.CALIBRATED, "attitude/")) and topic != topics.TRIAD:
+        return topic in _OF_EVERY_SAMPLE and "estimator" in nodes
+    only_with = {topics.TRUTH: "dynamics", topics.REPLAYED_DIPOLE: "player"}
+    return only_with[topic] in nodes if topic in only_with else topic in _OF_EVERY_SAMPLE
+
+
 def own_sources(lock_step: bool) -> Iterator[Source]:
     """The graph's topics, which must be heard from their first message on."""
-    for topic, kind in (OF_EVERY_SAMPLE | _OTHERS).items():
+    for topic, kind in (_OF_EVERY_SAMPLE | _OTHERS).items():
         # Outside lock-step a sensor may be someone else's, with a best-effort publisher.
         yield Source(topic, kind, reliable=lock_step or topic not in SENSORS)
     yield Source(topics.FILTER_WEIGHT, "std_msgs/msg/Float64", latched=True)
+    yield Source(topics.TF_STATIC, _OTHERS[topics.TF], latched=True)
 
 
 def new_sources(node: AdcsNode, known: set[str]) -> Iterator[Source]:

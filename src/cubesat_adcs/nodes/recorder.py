@@ -22,9 +22,9 @@ from cubesat_adcs.nodes.health import ERROR, OK
 from cubesat_adcs.nodes.messages import Outlet
 from cubesat_adcs.nodes.process import run_alone
 from cubesat_adcs.nodes.recorded_topics import (
-    OF_EVERY_SAMPLE,
     SENSORS,
     Source,
+    has_every_sample,
     new_sources,
     own_sources,
 )
@@ -43,10 +43,8 @@ class _Tap:
         self.inbox = Inbox(node, source.message_class(), source.topic, source.qos(), raw=True)
         self.topic = Topic(node.resolve_topic_name(source.topic), *source[1:])
         self.sets_time = source.topic in SENSORS or source.topic == topics.TRUTH
-        self.has_every_sample = source.topic in OF_EVERY_SAMPLE or (
-            source.topic == topics.TRUTH and "dynamics" in node.graph.nodes
-        )
-        self.last: bytes | None = None
+        self.has_every_sample = has_every_sample(source.topic, node.graph.nodes)
+        self.last_ns = -1  # its latest stamp, if it has every sample or sets the time
 
 
 class RecorderNode(AdcsNode):
@@ -97,20 +95,28 @@ class RecorderNode(AdcsNode):
 
     def _drain(self) -> None:
         # What comes during the round waits for the next, as its causes may be in inboxes behind us.
-        until_ns = time.time_ns()
+        until_ns: float = time.time_ns()
         self._take()
         if self.setup.lock_step:
             self._send_receipt()
-            # So does a sample that some topic still lacks, unless the graph itself is stuck on it.
-            whole_ns, patient = self.health.last_stamp_ns, self._idle_rounds < _PATIENT_ROUNDS
-            for wall_ns, tap, data in self._waiting if patient else ():
-                if tap.sets_time and stamp_in(data) > whole_ns:
-                    until_ns = min(until_ns, wall_ns - 1)
+            until_ns = min(until_ns, self._whole_until_ns())
         self._write(until_ns)
 
+    def _whole_until_ns(self) -> float:
+        """A sample that some topic lacks waits for it, unless the graph itself is stuck there."""
+        partial = [
+            (wall_ns, stamp_ns)
+            for wall_ns, tap, data in self._waiting
+            # A stamp beyond its topic's latest is a stray, which no sample will catch up with.
+            if tap.has_every_sample
+            and self.health.last_stamp_ns < (stamp_ns := stamp_in(data)) <= tap.last_ns
+        ]
+        is_stuck = self._idle_rounds > _PATIENT_ROUNDS and len({each[1] for each in partial}) == 1
+        return math.inf if is_stuck or not partial else min(partial)[0] - 1
+
     def _send_receipt(self) -> None:
-        heard = (tap.last for tap in self._taps if tap.has_every_sample)
-        whole_ns = min((stamp_in(last) for last in heard if last), default=-1)
+        heard = (tap.last_ns for tap in self._taps if tap.has_every_sample and tap.last_ns >= 0)
+        whole_ns = min(heard, default=-1)
         self._idle_rounds += 1
         if whole_ns > self.health.last_stamp_ns:
             self.health.last_stamp_ns, self._idle_rounds = whole_ns, 0
@@ -121,9 +127,9 @@ class RecorderNode(AdcsNode):
         key = "source_timestamp" if self.setup.lock_step else "received_timestamp"
         for tap in self._taps:
             taken = [(facts[key] or time.time_ns(), tap, data) for data, facts in tap.inbox.drain()]
-            if taken:
-                tap.last = taken[-1][2]
-                self._waiting += taken
+            self._waiting += taken
+            if taken and (tap.has_every_sample or tap.sets_time):
+                tap.last_ns = stamp_in(taken[-1][2])
 
     def _write(self, until_ns: float) -> None:
         """A message's log time is the wall's, or in lock-step that of the sample under way."""
@@ -139,8 +145,10 @@ class RecorderNode(AdcsNode):
             if until_ns < wall_ns <= now_ns:
                 self._waiting.append((wall_ns, tap, data))
                 continue
-            if tap.sets_time or not lock_step:
-                self._logged_ns = max(self._logged_ns, stamp_in(data) if lock_step else wall_ns)
+            if not lock_step:
+                self._logged_ns = max(self._logged_ns, wall_ns)
+            elif tap.sets_time and self._logged_ns < (stamp_ns := stamp_in(data)) <= tap.last_ns:
+                self._logged_ns = stamp_ns
             if self._bag:
                 self._bag.write(tap.topic, self._logged_ns, data)
 

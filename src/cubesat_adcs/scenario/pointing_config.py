@@ -23,6 +23,7 @@ _TYPICAL_FIELD_T = 3e-5
 _HORIZON_S = 2400.0  # the field turns most of the way round in this time
 _INTERVALS_PER_RESPONSE = 4.0
 _MOST_INTERVALS = 200
+_LONGEST_INTERVAL_S = 60.0  # the field and the spin must turn little within one
 _SWEEP_RESPONSES = 0.25  # a sweep is done within this, if its slices can be large enough
 _MOST_INTERVALS_PER_STEP = 20
 
@@ -59,12 +60,14 @@ def _usual_response_s(scenario: Scenario, vehicle: Vehicle) -> float:
     # Weak rods must be given the time that they need to stop a slew.
     torque = vehicle.max_dipole_am2 * vehicle.on_fraction * _TYPICAL_FIELD_T
     stopping_s = slew_rad_s(scenario) * trace(vehicle.inertia) / 3 / torque
+    stopping_s = min(stopping_s, _HORIZON_S)
     return max(_LQR_RESPONSE_S if scenario.pointing.law == "lqr" else _PD_RESPONSE_S, stopping_s)
 
 
 def _lqr_config(scenario: Scenario, vehicle: Vehicle, response_s: float) -> LqrConfig:
     """Weigh the rate and the dipole by the error that each would make in the response time."""
     interval_s = max(response_s / _INTERVALS_PER_RESPONSE, _HORIZON_S / _MOST_INTERVALS)
+    interval_s = min(interval_s, _LONGEST_INTERVAL_S)
     horizon_s = min(max(_HORIZON_S, 10 * response_s), 0.9 * LOOKAHEAD_S)
     intervals = math.ceil(horizon_s / interval_s)
     per_step = math.ceil(intervals * vehicle.step_s / (_SWEEP_RESPONSES * response_s))

@@ -18,6 +18,7 @@ from cubesat_adcs.geometry.rotations import IDENTITY, UNKNOWN_ATTITUDE
 from cubesat_adcs.geometry.vectors import ZERO, cross_matrix
 from cubesat_adcs.scenario.flight_config import flight_config
 from cubesat_adcs.scenario.load import load_scenario
+from cubesat_adcs.scenario.sense import doubts
 
 COARSE = {"step_s": 5.0, "filter.weight": 1, "pointing.target": "sun"}
 FIELD = (2e-5, -1e-5, 3e-5)
@@ -110,3 +111,11 @@ def test_with_no_attitude_or_no_target_it_damps(attitude, target):
 def test_with_no_field_or_no_rate_the_coils_stay_off(field, gyro_ok):
     readings = Readings(0.0, ZERO, field, ZERO, gyro_ok)
     assert set(requests(readings, attitude_only(IDENTITY, ZERO), 150)) == {ZERO}
+
+
+@pytest.mark.parametrize(
+    ("target", "warned"), [("nadir", True), ("[0, 0, 1]", True), ("sun", False), ("none", False)]
+)
+def test_a_target_with_no_heading_is_doubted_on_the_rig(target, warned):
+    scenario = load_scenario("rig", [f"pointing.target={target}"], warn=False)
+    assert any("no heading" in doubt for doubt in doubts(scenario)) == warned

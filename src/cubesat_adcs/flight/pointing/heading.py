@@ -6,7 +6,7 @@ from cubesat_adcs.flight.vehicle import Vehicle
 from cubesat_adcs.geometry.vectors import ZERO, Vec3
 
 _ANGLE_RESPONSES = 3.0  # the angle settles this much more slowly than the rate, not to overshoot
-_BRAKING_SHARE = 0.5  # of the rods' torque: the rest is margin
+_BRAKING_SHARE = 0.25  # of the rods' torque: a slow computer cuts the pulses short
 
 
 def heading_error_rad(axis_body: Vec3, target_body: Vec3) -> float:

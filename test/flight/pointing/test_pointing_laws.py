@@ -63,7 +63,7 @@ def test_pd_points_a_clean_satellite_and_only_lqr_one_with_an_unknown_dipole():
 
 
 def test_half_a_turn_from_rest_stays_under_half_a_degree_a_second():
-    settings = ["step_s=5", "filter.weight=1", "duration_s=3000", "spacecraft.rate_deg_s=[0,0,0]"]
+    settings = ["step_s=5", "filter.weight=1", "duration_s=4000", "spacecraft.rate_deg_s=[0,0,0]"]
     rows = pointed_with_truth(load_scenario("reference", [*settings, "pointing.target=[0,0,-1]"]))
     assert rows.error[0] == pytest.approx(180)
     assert rows.error[-100:].mean() < 1

@@ -1,6 +1,8 @@
 """Earth's magnetic field: IGRF-14, through ppigrf. A call is slow, so give it many points."""
 
 from datetime import UTC, datetime, timedelta
+from functools import cache
+from typing import Any
 
 import numpy as np
 
@@ -27,9 +29,15 @@ def field_eci(unix_s: Array, position_eci: Array) -> Array:
     return transform(to_ecef.swapaxes(1, 2), field_ecef)
 
 
-def _field_ecef(unix_s: float, position_ecef: Array) -> Array:
-    import ppigrf  # it brings pandas, which nodes that need no field should not wait for
+@cache
+def _ppigrf() -> Any:
+    from ppigrf import ppigrf  # it brings pandas, which most nodes should not wait for
 
+    ppigrf.read_shc = cache(ppigrf.read_shc)  # or it would parse its coefficients at every call
+    return ppigrf
+
+
+def _field_ecef(unix_s: float, position_ecef: Array) -> Array:
     x, y, z = position_ecef.T
     colatitude = np.clip(np.arctan2(np.hypot(x, y), z), _POLE_MARGIN_RAD, np.pi - _POLE_MARGIN_RAD)
     longitude = np.arctan2(y, x)
@@ -39,7 +47,7 @@ def _field_ecef(unix_s: float, position_ecef: Array) -> Array:
     radius_km = np.linalg.norm(position_ecef, axis=1) / 1e3
     up, south, east = (
         component_nt[0] * 1e-9
-        for component_nt in ppigrf.igrf_gc(
+        for component_nt in _ppigrf().igrf_gc(
             radius_km, np.degrees(colatitude), np.degrees(longitude), date
         )
     )

@@ -68,7 +68,7 @@ def scenario_from_text(text: str, source: str) -> Scenario:
         raise InputError(f"{source}: {error}") from None
 
 
-class _Dumper(yaml.SafeDumper):
+class _Dumper(getattr(yaml, "CSafeDumper", yaml.SafeDumper)):  # type: ignore[misc]
     """Writes a list of numbers on one line."""
 
 

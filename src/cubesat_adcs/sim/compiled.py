@@ -28,7 +28,9 @@ from cubesat_adcs.errors import RunError
 from cubesat_adcs.sim.closed_loop import LoopConfig, LoopState, run_steps
 
 Array = NDArray[np.float64]
-RunSteps = Callable[[LoopConfig, LoopState, Ephemeris, Array, Array], tuple[LoopState, int]]
+RunSteps = Callable[
+    [LoopConfig, LoopState, Ephemeris, np.random.Generator, int, Array], tuple[LoopState, int]
+]
 
 _PACKAGE = Path(__file__).resolve().parents[1]
 _STEPPED_SOURCE = ("geometry", "environment", "flight", "sim", "state_rows.py")

@@ -15,7 +15,6 @@ from cubesat_adcs.scenario.schema import Scenario
 from cubesat_adcs.sim.closed_loop import LoopConfig, LoopState
 from cubesat_adcs.sim.compiled import compiled_run_steps, explained_compile_errors
 from cubesat_adcs.sim.plant import DIVERGED
-from cubesat_adcs.sim.sensors import NOISE_WIDTH
 from cubesat_adcs.sim.world import World, row_config
 from cubesat_adcs.state_rows import ROW_COLUMNS
 
@@ -42,9 +41,8 @@ def simulate(scenario: Scenario, told: Scenario | None = None) -> Iterator[Array
     start = LoopState(0, world.state, world.wander, initial_flight_state(flight), 0.0)
     surroundings = scenario.surroundings()
     run_steps = compiled_run_steps()
-    no_noise, no_rows = np.empty((0, NOISE_WIDTH)), np.empty((0, 0))
     with explained_compile_errors():
-        run_steps(config, start, surroundings.table(0), no_noise, no_rows)
+        run_steps(config, start, surroundings.table(0), world.random, 0, np.empty((0, 0)))
 
     def blocks(state: LoopState) -> Iterator[Array]:
         while state.step <= scenario.last_step:
@@ -52,9 +50,9 @@ def simulate(scenario: Scenario, told: Scenario | None = None) -> Iterator[Array
             next_table = math.ceil(round((block + 1) * BLOCK_S * 1e9) / config.step_ns)
             end = min(state.step + _BLOCK_STEPS, scenario.last_step + 1, next_table)
             steps = max(1, end - state.step)
-            noise = world.random.standard_normal((steps, NOISE_WIDTH))
             rows = np.empty((steps // config.steps_per_row + 1, len(ROW_COLUMNS)))
-            state, logged = run_steps(config, state, surroundings.table(block), noise, rows)
+            table = surroundings.table(block)
+            state, logged = run_steps(config, state, table, world.random, steps, rows)
             yield rows[:logged]
             if not is_finite(state.plant.motion.rate_body):
                 raise RunError(DIVERGED)

@@ -20,6 +20,7 @@ from cubesat_adcs.studies.single_run import simulate_run
 HERE = Path(__file__).resolve().parent
 WMM = HERE.parents[1] / "shared" / "data" / "WMM2025.COF"
 ADCS = (sys.executable, "-m", "cubesat_adcs")
+_RUNS_PER_TRIAL = 4  # ours are so short that one alone is a noisy figure
 
 
 def basilisk_speed(coefficients: Path) -> float:
@@ -83,7 +84,8 @@ def measure_loop(bars: Bars, scratch: Path, coefficients: Path, trials: int) -> 
     for trial in range(1, trials + 1):
         speeds["Basilisk"].append(basilisk_speed(coefficients))
         for name in goals:
-            speeds[name].append(our_speed(name, trial, scratch))
+            runs = range(trial * _RUNS_PER_TRIAL, (trial + 1) * _RUNS_PER_TRIAL)
+            speeds[name] += [our_speed(name, run, scratch) for run in runs]
     medians = {name: statistics.median(values) for name, values in speeds.items()}
     for name, median in medians.items():
         bars.note(name, median, "simulated s per CPU s")

@@ -17,7 +17,7 @@ def simulated(source, *settings):
 
 
 def states_of(folder):
-    return pd.read_csv(folder / "states.csv", float_precision="round_trip")
+    return pd.read_csv(folder / "states.csv")
 
 
 def summary_of(folder):

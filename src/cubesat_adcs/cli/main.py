@@ -2,6 +2,7 @@
 
 import importlib
 import logging
+import os
 import sys
 
 import typer
@@ -44,6 +45,7 @@ def build_app(wanted: str | None = None) -> typer.Typer:
 
 
 def main() -> None:
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # on our small matrices more would only spin
     logging.basicConfig(format="warning: %(message)s", level=logging.WARNING)
     try:
         build_app(sys.argv[1] if len(sys.argv) > 1 else None)(prog_name="adcs")

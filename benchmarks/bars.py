@@ -3,10 +3,13 @@
 import sys
 from typing import NoReturn
 
+from benchmarks.stolen_time import StolenTime
+
 
 class Bars:
     def __init__(self) -> None:
         self._missed = 0
+        self._stolen = StolenTime()
 
     def note(self, label: str, value: float, unit: str = "") -> None:
         print(f"      {label}: {value:.4g} {unit}", flush=True)
@@ -18,6 +21,8 @@ class Bars:
         self._judge(value >= bar, f"{label}: {value:.4g} {unit} (at least {bar:g})")
 
     def exit(self) -> NoReturn:
+        if stolen := self._stolen.share():
+            self.note("CPU time that this virtual machine's host kept back", 100 * stolen, "%")
         sys.exit(1 if self._missed else 0)
 
     def _judge(self, met: bool, text: str) -> None:

@@ -52,9 +52,9 @@ def main() -> None:
     few = max(2, runs // 10)
 
     measure(1, 1)  # compiles the loop, if need be
+    bars = Bars()
     small, two, one = measure(few, 2), measure(runs, 2), measure(runs, 1)
 
-    bars = Bars()
     label = f"{runs} two-orbit runs on two workers"
     if runs == FULL_RUNS:
         bars.at_most(label, two.wall_s, FULL_BAR_S, "s")

@@ -3,8 +3,8 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 # The lists in requirements/ are complete, so pip has nothing to resolve, and is quick.
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-deps --no-compile
-# As pip would do, but on every core, and without the libraries' own tests.
-BYTECODE := $(BIN)/python -m compileall -qq -j 0 -x '/tests/' src $(VENV)/lib >/dev/null 2>&1 || true
+# As pip would do, but on every core, and without the large parts that we never import.
+BYTECODE := $(BIN)/python -m compileall -qq -j 0 -x '/(tests|graph_objs|lexers)/' src $(VENV)/lib >/dev/null 2>&1 || true
 LOCK := uv pip compile --quiet --no-header --no-annotate --python-version 3.11
 
 # The ROS wheels of another environment may have set this, and it would keep ours from loading.

@@ -15,13 +15,28 @@ MARK = "<!-- `make docs` writes the rest of this page. -->"
 SIGNS = {"gt": ">", "ge": "≥", "lt": "<", "le": "≤"}
 
 
-def allowed(field: FieldInfo) -> str:
+def hexadecimal(value: int | list[int] | None) -> str | list[str] | None:
+    if isinstance(value, list):
+        return [f"0x{each:02X}" for each in value]
+    return None if value is None else f"0x{value:02X}"
+
+
+def constraints(field: FieldInfo) -> list[object]:
+    """Pydantic leaves the limits of an optional value, as `Positive | None`, inside its type."""
+    choices = get_args(field.annotation)
+    inner = [m for c in choices if type(None) in choices for m in getattr(c, "__metadata__", ())]
+    return [*field.metadata, *(limit for m in inner for limit in getattr(m, "metadata", ()))]
+
+
+def allowed(field: FieldInfo, is_address: bool) -> str:
     if get_origin(field.annotation) is Literal:
         return ", ".join(f"`{choice}`" for choice in get_args(field.annotation))
-    limits = [
-        (sign, getattr(m, name, None)) for m in field.metadata for name, sign in SIGNS.items()
-    ]
-    return ", ".join(f"{sign} {limit:g}" for sign, limit in limits if limit is not None)
+    return ", ".join(
+        f"{sign} {hexadecimal(limit) if is_address else format(limit, 'g')}"
+        for constraint in constraints(field)
+        for name, sign in SIGNS.items()
+        if (limit := getattr(constraint, name, None)) is not None
+    )
 
 
 def rows(section: BaseModel, prefix: str = "") -> Iterator[str]:
@@ -31,8 +46,10 @@ def rows(section: BaseModel, prefix: str = "") -> Iterator[str]:
     for name, field in type(section).model_fields.items():
         value = getattr(section, name)
         if not isinstance(value, BaseModel):
-            default = json.dumps(values.get(name)).replace('"', "")
-            yield f"| `{prefix}{name}` | `{default}` | {allowed(field)} | {field.description} |"
+            is_address = name.startswith("address")
+            shown = hexadecimal(values[name]) if is_address else values.get(name)
+            default, limits = json.dumps(shown).replace('"', ""), allowed(field, is_address)
+            yield f"| `{prefix}{name}` | `{default}` | {limits} | {field.description} |"
         elif not isinstance(section, Scenario):
             yield f"| `{prefix}{name}` | | | {field.description or value.__doc__} |"
             yield from rows(value, f"{prefix}{name}.")

@@ -1,5 +1,6 @@
 """`adcs calibrate`."""
 
+import logging
 from pathlib import Path
 from typing import Annotated
 
@@ -38,7 +39,7 @@ RowsOption = Annotated[
 def mag(
     source: SourceArgument,
     unit: Annotated[
-        str | None, typer.Option(metavar="U", help="uT, mG, G, nT, T, or tesla per count.")
+        str | None, typer.Option(metavar="UNIT", help="uT, mG, G, nT, T, or tesla per count.")
     ] = None,
     out: FileOption = None,
     tle: Annotated[
@@ -65,8 +66,10 @@ def mag(
     from cubesat_adcs.analysis.calibration.tasks import calibrate_magnetometer
     from cubesat_adcs.analysis.logs.sensor_log import Timing
 
-    timing = Timing(time_column, time_unit, time_format, rate_hz, start) if tle else None
-    choices = Choices(unit, columns, rows, sheet, decimal, remaps or (), timing)
+    timing = Timing(time_column, time_unit, time_format, rate_hz, start)
+    if not tle and timing != Timing():
+        logging.getLogger(__name__).warning("the time options are ignored: only --tle needs times")
+    choices = Choices(unit, columns, rows, sheet, decimal, remaps or (), timing if tle else None)
     calibrate_magnetometer(source, choices, tle, field_ut, out)
 
 
@@ -76,7 +79,7 @@ def gyro(
     unit: Annotated[
         str | None,
         typer.Option(
-            metavar="U", help="deg/s, rad/s, rad/s per count, or one count as '1/131 deg/s'."
+            metavar="UNIT", help="deg/s, rad/s, rad/s per count, or one count as '1/131 deg/s'."
         ),
     ] = None,
     out: FileOption = None,

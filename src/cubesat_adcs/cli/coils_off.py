@@ -12,7 +12,7 @@ app = typer.Typer()
 @app.command()
 def coils_off(
     source: Annotated[
-        str, typer.Argument(metavar="[SCENARIO]", help="The scenario that has the wiring.")
+        str, typer.Argument(metavar="SCENARIO", help="The scenario that has the wiring.")
     ] = "rig",
     settings: SetOption = None,
     bus: BusOption = "1",

@@ -29,7 +29,9 @@ Rank = Annotated[
 Top = Annotated[
     int, typer.Option(min=1, metavar="N", help="How many to list.", rich_help_panel=_SWEEP)
 ]
-Json = Annotated[bool, typer.Option("--json", help="Print JSON, in SI.", rich_help_panel=_OUTPUT)]
+Json = Annotated[
+    bool, typer.Option("--json", help="Print JSON in place of the table.", rich_help_panel=_OUTPUT)
+]
 Plot = Annotated[Path | None, _option("Write plots to a new web page.", _OUTPUT, "FILE.html")]
 
 
@@ -38,7 +40,7 @@ def helmholtz(
     radius_m: Annotated[float, _option("The coils' mean radius, which is also their gap.")],
     turns: Annotated[int | None, _option("Of each coil.", metavar="N")] = None,
     current_a: Annotated[float | None, _option("Through both coils, in series.")] = None,
-    field_t: Annotated[float | None, _option("The field wanted at the centre.")] = None,
+    field_t: Annotated[float | None, _option("Wanted at the centre, in tesla.")] = None,
     swg: Swg = None,
     awg: Awg = None,
     cube_m: Annotated[
@@ -75,7 +77,7 @@ to sweep gauge and turns.
 
 @app.command()
 def torquer(
-    dipole_am2: Annotated[float, _option("The dipole wanted.")],
+    dipole_am2: Annotated[float, _option("The dipole wanted, in A·m².")],
     radius_mm: Annotated[float | None, _option("Of the core, or a round air coil.")] = None,
     side_mm: Annotated[float | None, _option("Of a square air coil.")] = None,
     length_mm: Annotated[float | None, _option("Of the core. An air coil may omit it.")] = None,
@@ -91,14 +93,19 @@ def torquer(
         float | None, _option("The outside field, for saturation. Default: 6.5e-5, Earth's.")
     ] = None,
     resistivity_ohm_m: Annotated[float | None, _option("Of the wire. Default: 1.724e-8.")] = None,
-    supply_v: Annotated[float | None, _option("Gives the usable PWM steps.", _DRIVE)] = None,
-    series_resistance_ohm: Annotated[float | None, _option("Default: 0.", _DRIVE)] = None,
-    pwm_bits: Annotated[int | None, _option("Default: 8.", _DRIVE, "N")] = None,
+    supply_v: Annotated[float | None, _option("The bridges' supply voltage.", _DRIVE)] = None,
+    series_resistance_ohm: Annotated[
+        float | None, _option("A resistor in series with the winding. Default: 0.", _DRIVE)
+    ] = None,
+    pwm_bits: Annotated[int | None, _option("Of the duty. Default: 8.", _DRIVE, "N")] = None,
     power_w: Annotated[float | None, _option("One torquer's power budget.", _SWEEP)] = None,
     max_current_a: Annotated[float | None, _option("The driver's limit.", _SWEEP)] = None,
     max_density_a_mm2: Annotated[float | None, _option("In the wire. Default: 5.", _SWEEP)] = None,
     max_mass_kg: MaxMass = None,
-    min_pwm_steps: Annotated[int | None, _option("Usable at --supply-v.", _SWEEP, "N")] = None,
+    min_pwm_steps: Annotated[
+        int | None,
+        _option("The fewest steps of duty up to the dipole, at --supply-v.", _SWEEP, "N"),
+    ] = None,
     standard: Annotated[str | None, _option("Default: awg.", _SWEEP, "swg|awg")] = None,
     rank: Rank = None,
     top: Top = 10,

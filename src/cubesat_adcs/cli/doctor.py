@@ -15,7 +15,7 @@ _STYLES = {"ok": "green", "warning": "yellow", "FAULT": "red", "fix": "cyan", "s
 @app.command()
 def doctor(
     source: Annotated[
-        str, typer.Argument(metavar="[SCENARIO]", help="The scenario that describes the hardware.")
+        str, typer.Argument(metavar="SCENARIO", help="The scenario that describes the hardware.")
     ] = "rig",
     settings: SetOption = None,
     bus: BusOption = "1",

@@ -16,7 +16,7 @@ SpeedOption = Annotated[
 ]
 NoRecordOption = Annotated[bool, typer.Option("--no-record", help="Do not record a bag.")]
 NetworkOption = Annotated[
-    bool, typer.Option("--network", help="Let other computers on the network see the graph.")
+    bool, typer.Option("--network", help="Let other computers see the graph, and command it.")
 ]
 
 

@@ -91,7 +91,7 @@ def import_log(
     print(*log.remarks, sep="\n")
     for each in wanted:
         if (vectors := rows.vectors.get(each.sensor.name)) is None:
-            print(f"{each.sensor.name}: no columns are named like one; {each.prefix}columns does")
+            print(f"{each.sensor.name}: not found. If the log has one, give {each.prefix}columns")
             continue
         if lacking := int(np.isnan(vectors[:, 0]).sum()):
             print(f"{each.sensor.name}: no reading in {lacking:,} of the rows that were kept")

@@ -1,9 +1,11 @@
 """Find the command, run it, and turn our errors into one message and an exit status."""
 
 import importlib
+import io
 import logging
 import os
 import sys
+from typing import Annotated
 
 import typer
 
@@ -24,12 +26,33 @@ _COMMAND_MODULES = {
 }
 
 
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import PackageNotFoundError, version
+
+        try:
+            print(f"cubesat_adcs {version('cubesat_adcs')}")
+        except PackageNotFoundError:
+            print("cubesat_adcs, run from its source without being installed")
+        raise typer.Exit
+
+
 def build_app(wanted: str | None = None) -> typer.Typer:
     """Return the `adcs` command with the wanted subcommand, or with all of them."""
-    app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+    app = typer.Typer(
+        add_completion=False,
+        no_args_is_help=True,
+        pretty_exceptions_enable=False,
+        context_settings={"help_option_names": ["-h", "--help"]},
+        epilog="To begin: adcs simulate reference",
+    )
 
     @app.callback()
-    def adcs() -> None:
+    def adcs(
+        version: Annotated[
+            bool, typer.Option("--version", callback=_show_version, help="Print the version.")
+        ] = False,
+    ) -> None:
         """Detumble and point a CubeSat with magnetorquers, in simulation and on a rig."""
 
     for name, module in _COMMAND_MODULES.items():
@@ -46,6 +69,8 @@ def build_app(wanted: str | None = None) -> typer.Typer:
 
 def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # on our small matrices more would only spin
+    if isinstance(sys.stdout, io.TextIOWrapper):  # not every locale has Ω, σ or °
+        sys.stdout.reconfigure(errors="replace")
     logging.basicConfig(format="warning: %(message)s", level=logging.WARNING)
     try:
         build_app(sys.argv[1] if len(sys.argv) > 1 else None)(prog_name="adcs")

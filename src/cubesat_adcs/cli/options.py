@@ -8,7 +8,8 @@ import typer
 ScenarioArgument = Annotated[
     str,
     typer.Argument(
-        metavar="SCENARIO", help="A YAML file, or a name: reference, flight, rig or mixed."
+        metavar="SCENARIO",
+        help="A YAML file, a run folder, or a name: reference, flight, rig or mixed.",
     ),
 ]
 SetOption = Annotated[
@@ -16,7 +17,7 @@ SetOption = Annotated[
     typer.Option(
         "--set",
         metavar="SECTION.KEY=VALUE",
-        help="Change one scenario value, written in YAML. May be repeated.",
+        help="Change one scenario value, written in YAML, as duration_s=600. May be repeated.",
     ),
 ]
 OutOption = Annotated[
@@ -25,4 +26,6 @@ OutOption = Annotated[
 ]
 NoReportOption = Annotated[bool, typer.Option("--no-report", help="Do not write report.html.")]
 XlsxOption = Annotated[bool, typer.Option("--xlsx", help="Also write the states as a workbook.")]
-BusOption = Annotated[str, typer.Option(metavar="N|emulated", help="The I2C bus.")]
+BusOption = Annotated[
+    str, typer.Option(metavar="N|emulated", help="The chips on /dev/i2c-N, or emulated ones.")
+]

@@ -18,7 +18,7 @@ def report(
     sources: Annotated[
         list[Path],
         typer.Argument(
-            metavar="RUN_OR_BAG...",
+            metavar="RUN_OR_BAG",
             help="Run folders, states.csv files or bags. Several are laid over each other.",
         ),
     ],

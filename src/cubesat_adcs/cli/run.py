@@ -22,14 +22,16 @@ from cubesat_adcs.cli.options import (
 app = typer.Typer()
 
 _MODE_HELP = (
-    "Simulate all devices, none, or some. Default: sim; with --bus, rig for a scenario on the "
-    "rig and mixed for one in orbit."
+    "Which devices are real: none (sim), all (rig) or some (mixed). Default: sim; with --bus, rig "
+    "for a scenario on the rig and mixed for one in orbit."
 )
+_BUS_HELP = "Use the chips on /dev/i2c-N, or emulated ones. Default: 1, if any device is real."
 
 
 def _device(name: str, default: str) -> Any:
     return typer.Option(
-        metavar="sim|i2c", help=f"The {name} in the mixed mode. Default: {default}."
+        metavar="sim|i2c",
+        help=f"The {name}: simulated, or on the bus. Default in the mixed mode: {default}.",
     )
 
 
@@ -39,9 +41,7 @@ def run(
     settings: SetOption = None,
     out: OutOption = None,
     mode: Annotated[str | None, typer.Option(metavar="sim|rig|mixed", help=_MODE_HELP)] = None,
-    bus: Annotated[
-        str | None, typer.Option(metavar="N|emulated", help="The I2C bus. Default: 1.")
-    ] = None,
+    bus: Annotated[str | None, typer.Option(metavar="N|emulated", help=_BUS_HELP)] = None,
     imu: Annotated[str | None, _device("gyro", "sim")] = None,
     mag: Annotated[str | None, _device("magnetometer", "sim")] = None,
     sun: Annotated[str | None, _device("sun sensor", "sim")] = None,

@@ -33,6 +33,7 @@ def run_alone(kind: type[AdcsNode]) -> None:
                 _give_way_if_a_bystander(nodes[0])
                 _spin(executor, nodes, stop, lambda: _end_if_orphaned(nodes[0]))
             _conclude(nodes)
+            gc.freeze()  # a last sweep of the imports would keep `ros2 launch` waiting
     except (InputError, RunError) as error:
         print(f"error: {error}", file=sys.stderr)
         sys.exit(2 if isinstance(error, InputError) else 1)

@@ -84,10 +84,11 @@ def _read(source: str) -> Tree:
     path = Path(source).expanduser()
     if source.lower() in BUNDLED and not path.is_file():
         return _bundled(source.lower())
-    if path.is_dir() and (path / "scenario.yaml").is_file():
-        path /= "scenario.yaml"
+    if path.is_dir() and not (path := path / "scenario.yaml").is_file():
+        raise InputError(f"{path.parent} is a folder with no scenario.yaml: name a scenario's file")
     if not path.exists():
-        near = difflib.get_close_matches(source.lower(), BUNDLED, n=1)
+        files = [source + end for end in (".yaml", ".yml") if Path(f"{path}{end}").is_file()]
+        near = files or difflib.get_close_matches(source.lower(), BUNDLED, n=1)
         hint = f"Did you mean {near[0]}?" if near else f"The names are {', '.join(BUNDLED)}"
         raise InputError(f"there is no scenario file or name {source}. {hint}")
     tree = parse_yaml(read_text(path), source)

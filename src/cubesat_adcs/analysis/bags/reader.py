@@ -56,6 +56,8 @@ def read_bag(path: Path, topics: Iterable[str], remaps: Sequence[str] = ()) -> B
     """Read topics by their relative names, in one pass. Each remap is `THEIRS:=OURS`."""
     if not (files := storage_files(path)):
         what = "is not a bag: it has no .mcap or .db3 file" if path.exists() else "does not exist"
+        if (path / "states.csv").is_file():
+            what = "is a run with no bag. `adcs run` records one, and `adcs simulate` does not"
         raise InputError(f"{path} {what}")
     wanted = list(topics)
     gathering = _Gathering([*wanted, names.SCENARIO, names.NOTES], _remapped(remaps, wanted))

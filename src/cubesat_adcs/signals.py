@@ -17,13 +17,17 @@ class StopRequest:
 
 
 @contextmanager
-def stop_requests(to_the_end: bool = False) -> Iterator[StopRequest]:
+def stop_requests(to_the_end: bool = False, heed_nohup: bool = True) -> Iterator[StopRequest]:
     """Note Ctrl-C, a kill or a dropped terminal, in place of dying on the spot.
 
     With `to_the_end` the process is about to exit afterwards, and later signals are ignored.
+    With `heed_nohup` a process that was started by `nohup` outlives its terminal.
     """
     request = StopRequest()
-    numbers = [known for known in signal.Signals if known.name in ("SIGINT", "SIGTERM", "SIGHUP")]
+    numbers = [signal.SIGINT, signal.SIGTERM]
+    hang_up = getattr(signal, "SIGHUP", None)  # Windows has none
+    if hang_up and not (heed_nohup and signal.getsignal(hang_up) == signal.SIG_IGN):
+        numbers.append(hang_up)
     before = [signal.signal(number, request.make) for number in numbers]
     try:
         yield request

@@ -28,7 +28,8 @@ _LOOK_UP_S = 0.1  # how soon a request to stop is seen
 def run_alone(kind: type[AdcsNode]) -> None:
     """The `main` of a node's executable."""
     try:
-        with stop_requests(to_the_end=True) as stop:
+        # It may hold coils, which must not be left running when their operator's link drops.
+        with stop_requests(to_the_end=True, heed_nohup=False) as stop:
             with _running([kind], sys.argv, {}) as (nodes, executor):
                 _give_way_if_a_bystander(nodes[0])
                 _spin(executor, nodes, stop, lambda: _end_if_orphaned(nodes[0]))
@@ -59,7 +60,7 @@ def run_together(
     """Run a graph to its end. Return a function that reports it, and tells if it completed."""
     parameters = setup.model_dump() | {"use_sim_time": not setup.real_time}
     running = _running([_node_class(name) for name in names], [], parameters)
-    with stop_requests() as stop, running as (nodes, executor):
+    with stop_requests(heed_nohup=not setup.real_time) as stop, running as (nodes, executor):
         log = next(node.run_log for node in nodes if node.run_log)
         _spin(
             executor, nodes, stop, lambda: on_progress(log.summary.time_s, log.summary.rate_deg_s)

@@ -50,6 +50,7 @@ SAVED_AS = {
     "tabs": CLEAN.replace(",", "\t"),
     "tabs, decimal commas": CLEAN.replace(",", "\t").replace(".", ","),
     "spaces": "# " + CLEAN.replace(",", " "),
+    "spaces, decimal commas": CLEAN.replace(",", " ").replace(".", ","),
     "spaced names": with_header("Time (s),Mag X,Mag Y,Mag Z").replace(",", "    "),
     "comma and space": CLEAN.replace(",", ", "),
     "quoted decimal commas": quoted(CLEAN).replace(".", ","),
@@ -116,6 +117,12 @@ def test_a_bad_first_row_is_counted_even_with_no_header_above_it(read):
     log = read("Fs,50\n45.1,12.3\n" + BARE)
     assert_clean(log)
     assert log.account() == "31 rows: kept 30, dropped 1 (1 cut off)"
+
+
+def test_a_space_sets_off_thousands_and_does_not_join_two_numbers(read):
+    log = read("mx;my;mz\n1 234,5;- 2,5;3\xa0456\n12 34;5,5;6,5\n")
+    assert log.readings["magnetometer"].raw.tolist() == [[1234.5, -2.5, 3456]]
+    assert log.account() == "2 rows: kept 1, dropped 1 (1 with a missing value)"
 
 
 def test_each_bad_row_is_dropped_and_counted(read):

@@ -12,7 +12,9 @@ from cubesat_adcs.errors import InputError
 
 Array = NDArray[np.float64]
 
-_TIDY = str.maketrans({"−": "-", "–": "-"} | dict.fromkeys("\"'’ \xa0\u202f\u2009\u200b\ufeff\0"))
+_TIDY = str.maketrans({"−": "-", "–": "-"} | dict.fromkeys("\"'’\u200b\ufeff\0"))
+# Between two digits a space can only set off thousands. Otherwise the cell holds two numbers.
+_IDLE_SPACE = re.compile(r"(?<![\d ]) +| +(?![\d ])| (?=\d{3}(?!\d))")
 _NUMBER = re.compile(r"[-+]?(?:\d+(?:[.,]\d+)*\.?|[.,]\d+)(?:[eE][-+]?\d+)?")
 _GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(?:[{mark}]\d{{3}})+") for mark in ".,"}
 _OTHER = {".": ",", ",": "."}
@@ -21,7 +23,7 @@ MARKS = {"point": ".", "comma": ",", ".": ".", ",": ","}
 
 def _tidied(cell: str) -> str:
     """Undo what a spreadsheet's number format may do, such as (1.5) or 1.5- for −1.5."""
-    cell = unicodedata.normalize("NFKC", cell).strip().translate(_TIDY)
+    cell = _IDLE_SPACE.sub("", unicodedata.normalize("NFKC", cell).strip().translate(_TIDY))
     if cell.endswith("-") or (cell.startswith("(") and cell.endswith(")")):
         return "-" + cell[:-1].removeprefix("(")
     return cell

@@ -64,6 +64,9 @@ def test_a_file_as_people_save_it_gives_the_clean_result(load, content):
         ("orbit: {altitude: 400}", "orbit.altitude is not a key. Did you mean orbit.altitude_km?"),
         ("detumbel: {law: bdot}", "detumbel is not a key. Did you mean detumble?"),
         ("law: bdot", "Did you mean detumble.law?"),
+        ("detumble.law: bdot", "In a file, put law under detumble"),
+        ("gyro: {calibration.bias_rad_s: [0, 0, 0]}", "put bias_rad_s under gyro.calibration"),
+        ("torquers: {supply_v: 5, pwm_bits: 3}", "smallest duty, 1/7, is already over"),
         ("seed: 1\nseed: 2", "seed is repeated, on lines 1 and 2"),
         ("gyro: {noise_rad_s: 1, noise_rad_s: 2}", "gyro.noise_rad_s is repeated"),
         ("step_s: .nan", "step_s should be"),
@@ -153,6 +156,20 @@ def test_a_tle_starts_at_its_own_epoch(load, tmp_path, caplog, content):
 def test_an_empty_file_warns(load, caplog):
     assert load("") == load_scenario("reference")
     assert "is empty" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("content", "warning"),
+    [
+        ("{duration_s: 1000, log_period_s: 600}", "the last row is at t = 600 s of 1000"),
+        ("duration_s: 0.05", "the last row is at t = 0 s of 0.05"),
+        ("log_period_s: 0.25", "rows come every 0.2 s"),
+        ("log_period_s: 60", None),
+    ],
+)
+def test_rows_that_miss_the_end_or_the_period_warn(load, caplog, content, warning):
+    load(content)
+    assert warning in caplog.text if warning else not caplog.records
 
 
 def test_a_stale_tle_warns(load, caplog):

@@ -15,7 +15,7 @@ from cubesat_adcs.scenario.linked_files import with_files_inlined
 from cubesat_adcs.scenario.orbit import ELEMENTS
 from cubesat_adcs.scenario.problems import describe
 from cubesat_adcs.scenario.schema import Scenario
-from cubesat_adcs.scenario.sense import check_orbit, doubts
+from cubesat_adcs.scenario.sense import check_orbit, check_rods, doubts
 from cubesat_adcs.scenario.yaml_text import parse_yaml
 from cubesat_adcs.text_files import read_text
 
@@ -136,4 +136,5 @@ def _validated(tree: Tree) -> Scenario:
     except ValidationError as error:
         raise InputError(describe(error, Scenario)) from None
     check_orbit(scenario)
+    check_rods(scenario)
     return scenario

@@ -16,7 +16,11 @@ def describe(error: ValidationError, model: type[BaseModel]) -> str:
     words = [part for part in path if isinstance(part, str) and "[" not in part]
     key = ".".join(words)
     if kind in ("extra_forbidden", "invalid_key"):
-        return _unknown_key(".".join(map(str, path)), model)
+        dotted = ".".join(map(str, path))
+        if dotted in all_keys(model):
+            section, _, name = dotted.rpartition(".")
+            return f"{dotted} has dots only after --set. In a file, put {name} under {section}"
+        return _unknown_key(dotted, model)
     if kind == "value_error":
         text = problem["msg"].removeprefix("Value error, ")
         # A check of a whole section starts with a dot to name one of its keys.

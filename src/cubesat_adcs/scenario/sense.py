@@ -10,10 +10,21 @@ from cubesat_adcs.environment.tle import ElementSet
 from cubesat_adcs.errors import InputError
 from cubesat_adcs.flight.target import NOWHERE, target_direction
 from cubesat_adcs.geometry.rotations import attitude_error
-from cubesat_adcs.scenario.flight_config import target
+from cubesat_adcs.scenario.flight_config import rod_config, target
 from cubesat_adcs.scenario.schema import Scenario
 
 STALE_TLE_DAYS = 14.0
+_LEAST_LOGGED_SHARE = 0.95
+
+
+def check_rods(scenario: Scenario) -> None:
+    """Refuse rods that could never be switched on."""
+    if rod_config(scenario).most_steps == 0:
+        raise InputError(
+            f"the smallest duty, 1/{scenario.torquers.duty_steps}, is already over a rod's limit. "
+            "Lower torquers.supply_v, or raise torquers.series_resistance_ohm, torquers.pwm_bits "
+            "or torquers.max_current_a"
+        )
 
 
 def check_orbit(scenario: Scenario) -> None:
@@ -33,6 +44,12 @@ def doubts(scenario: Scenario) -> Iterator[str]:
         logged_s, scenario.log_period_s
     ):
         yield f"log_period_s is not a whole number of steps, so rows come every {logged_s:g} s"
+    last_row_s = scenario.last_step // scenario.steps_per_row * logged_s
+    if last_row_s < _LEAST_LOGGED_SHARE * scenario.duration_s:
+        yield (
+            f"the last row is at t = {last_row_s:g} s of {scenario.duration_s:g}, and the result "
+            "goes by the rows: make duration_s a multiple of log_period_s and of step_s"
+        )
     if scenario.rig.enabled:
         craft = scenario.spacecraft
         if craft.rate_deg_s[:2] != (0, 0):

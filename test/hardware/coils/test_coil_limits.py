@@ -52,12 +52,6 @@ def test_real_coils_need_a_supply():
     assert "real ones are refused" in check_circuit(load_scenario("reference"), "emulated")
 
 
-def test_a_duty_too_coarse_to_drive_at_all_is_refused():
-    values = {"torquers.pwm_bits": 3, "torquers.accept_stuck_output_risk": True}
-    with pytest.raises(InputError, match="smallest duty, 1/7"):
-        check_circuit(with_values(RIG, BARE_5_V | values), "1")
-
-
 @settings(max_examples=60)
 @given(st.floats(1e-3, 10), st.floats(0.01, 1), st.floats(0, 2), st.floats(24, 1526))
 def test_the_least_off_time_holds_whatever_the_scenario_says(step_s, share, henry, hertz):

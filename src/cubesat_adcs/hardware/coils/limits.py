@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 from cubesat_adcs.errors import InputError
 from cubesat_adcs.hardware.emulated.link import is_emulated
-from cubesat_adcs.scenario.flight_config import rod_config
 from cubesat_adcs.scenario.load import with_values
 from cubesat_adcs.scenario.schema import Scenario
 
@@ -61,11 +60,6 @@ def check_circuit(scenario: Scenario, bus: str) -> str:
         raise InputError(
             f"{unknown}. Give it, with torquers.series_resistance_ohm and torquers.max_current_a. "
             "The scenarios rig and mixed have the figures of the manual's wiring"
-        )
-    if rod_config(scenario).most_steps == 0:
-        raise InputError(
-            f"the smallest duty, 1/{rods.duty_steps}, is already over a rod's limit. "
-            "Lower torquers.supply_v, or raise torquers.series_resistance_ohm or torquers.pwm_bits"
         )
     # The bridge's drop is not counted: it is smaller at low current, and a failed bridge has none.
     stuck_a = rods.supply_v / rods.circuit_ohm

@@ -82,18 +82,12 @@ class AdcsNode(Node):  # type: ignore[misc]
         """Tell whether this node belongs to a run whose other nodes are still starting."""
         return bool(self.setup.out and self.readiness.waiting_for())
 
-    @property
-    def epoch_ns(self) -> int:
-        """The stamp of t = 0 in a simulation. A stamp cannot be before 1970 or after 2038."""
-        return max(0, round(self.scenario.orbit.epoch.timestamp() * 1e6) * 1000)
-
     def time_s(self, stamp_ns: int) -> float:
         """Return a stamp's time in the run: from the epoch, or else from the first sample."""
         if self.setup.real_time:
             self._absorb_clock_jump()
         if self._origin_ns is None:
-            in_run = 0 <= (stamp_ns - self.epoch_ns) * 1e-9 <= self.scenario.duration_s
-            self._origin_ns = self.epoch_ns if in_run and not self.setup.real_time else stamp_ns
+            self._origin_ns = self.scenario.origin_ns(stamp_ns, self.setup.real_time)
         return (stamp_ns - self._origin_ns) * 1e-9
 
     def restart_time(self) -> None:

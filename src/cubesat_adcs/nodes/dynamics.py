@@ -45,7 +45,7 @@ class DynamicsNode(AdcsNode):
         scenario = self.scenario
         self._world, self._step = World(scenario), 0
         self._step_ns, self._steps_per_row = scenario.step_ns, scenario.steps_per_row
-        self._first_ns, self._last_step = self.epoch_ns, scenario.last_step
+        self._first_ns, self._last_step = scenario.epoch_ns, scenario.last_step
         self._truth = TruthOutlet(self)
         self._sensors = SimulatedSensors(self)
         self.run_log = RunLog(self)

@@ -52,11 +52,9 @@ def _scenario(recording: Recording, given: Scenario | None) -> Scenario:
     if not (given or bag.scenario):
         _warn("the bag carries no scenario, so this is the satellite `reference`; see --scenario")
     first_ns, last_ns = int(stamps_ns[0]), int(stamps_ns[-1])
-    epoch_ns = max(0, round(scenario.orbit.epoch.timestamp() * 1e6) * 1000)
-    from_epoch = 0 <= first_ns - epoch_ns <= scenario.duration_s * 1e9
+    origin_ns = scenario.origin_ns(first_ns, bag.real_time)
+    from_epoch = origin_ns == scenario.epoch_ns
     was_run = bag.notes.get("mode") != "import" if bag.notes else from_epoch and bool(given)
     if was_run or (bag.scenario and not given):
-        return with_values(
-            scenario, {"duration_s": (last_ns - (epoch_ns if from_epoch else first_ns)) / 1e9}
-        )
+        return with_values(scenario, {"duration_s": (last_ns - origin_ns) / 1e9})
     return scenario_for(stamps_ns, scenario)

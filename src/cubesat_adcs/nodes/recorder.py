@@ -137,7 +137,7 @@ class RecorderNode(AdcsNode):
         waiting.sort(key=itemgetter(0))
         if lock_step and self._logged_ns < 0:
             stamps = (stamp_in(data) for _, tap, data in waiting if tap.sets_time)
-            self._logged_ns = next(stamps, self.epoch_ns if until_ns == math.inf else -1)
+            self._logged_ns = next(stamps, self.scenario.epoch_ns if until_ns == math.inf else -1)
             if self._logged_ns < 0:
                 return
         self._waiting, now_ns = [], time.time_ns()

@@ -82,6 +82,16 @@ class Scenario(Section):
         return round(self.step_s * 1e9)
 
     @property
+    def epoch_ns(self) -> int:
+        """The stamp of t = 0 in a simulation. A stamp cannot be before 1970 or after 2038."""
+        return max(0, round(self.orbit.epoch.timestamp() * 1e6) * 1000)
+
+    def origin_ns(self, first_ns: int, real_time: bool) -> int:
+        """Return the stamp of t = 0: the epoch's if simulated from there, or else the first."""
+        is_simulated = not real_time and 0 <= (first_ns - self.epoch_ns) * 1e-9 <= self.duration_s
+        return self.epoch_ns if is_simulated else first_ns
+
+    @property
     def last_step(self) -> int:
         return round(self.duration_s * 1e9) // self.step_ns
 

@@ -5,7 +5,8 @@ from rosbags.typesys import Stores, get_typestore
 from support.pages import PageFile
 from support.runs import set_options, states_of
 
-from cubesat_adcs.analysis.bags.series import Series
+from cubesat_adcs.analysis.bags.series import Series, encoded_vectors
+from cubesat_adcs.analysis.bags.writer import BagWriter, Topic
 from cubesat_adcs.analysis.report.bag_surroundings import TargetHistory
 from cubesat_adcs.analysis.report.run_report import write_report
 from cubesat_adcs.analysis.report.source import open_source
@@ -92,6 +93,19 @@ def test_another_tools_bag_with_unequal_rates_a_gap_and_disorder(tmp_path):
     assert page.titles() == {"Rate (°/s)", "Field (µT)"}
     seconds, rates = page.line("Rate (°/s)", "z")
     assert 5 < seconds[np.isnan(rates)].item() < 20
+
+
+@pytest.mark.parametrize(("mode", "first_s"), [("sim", 5e7), ("rig", 0), ("mixed", 0)])
+def test_wall_stamps_count_from_the_first_however_long_the_run_might_be(tmp_path, mode, first_s):
+    scenario = load_scenario("rig", ["duration_s=1e9"])
+    stamps_ns = scenario.epoch_ns + 5 * 10**16 + np.arange(3) * 10**9
+    bag = BagWriter(tmp_path / "bag", scenario, {"mode": mode})
+    topic = Topic("/imu/mag", "sensor_msgs/msg/MagneticField")
+    messages = encoded_vectors(topic.kind, "link", stamps_ns, np.ones((3, 3)))
+    for stamp_ns, data in zip(stamps_ns.tolist(), messages, strict=True):
+        bag.write(topic, stamp_ns, data)
+    bag.close()
+    assert list(table_of(tmp_path / "bag")[0]["t"] - first_s) == [0, 1, 2]
 
 
 def test_a_bag_with_nothing_to_plot_says_what_would_help(tmp_path):

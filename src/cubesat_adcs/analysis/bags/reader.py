@@ -34,6 +34,11 @@ class Bag:
     notes: dict[str, Any]  # `mode`; and of an import, `source`, `rows` and `dropped`
     remarks: list[str]  # for the user: damage, and topics that were found under other names
 
+    @property
+    def real_time(self) -> bool:
+        """Tell whether it is of a run of ours whose stamps came from the wall clock."""
+        return self.notes.get("mode") in ("rig", "mixed")
+
     def require(self, topic: str) -> Series:
         """Return a sensor's readings, or say which option finds them."""
         if topic in self.series:

@@ -76,8 +76,8 @@ def bag_states(bag: Bag, scenario: Scenario | None, notes: list[str]) -> Iterato
     ]
     if raw:
         notes.append(f"Shown raw, in the sensor's axes and with no calibration: {', '.join(raw)}.")
-    origin_ns = _origin_ns(int(clock.stamps_ns[0]), scenario)
-    stamps_ns = clock.stamps_ns
+    stamps_ns, first_ns = clock.stamps_ns, int(clock.stamps_ns[0])
+    origin_ns = scenario.origin_ns(first_ns, bag.real_time) if scenario else first_ns
     simulated = scenario if _TRUTH in topics else None
     if simulated:  # the rows of its states.csv
         rows = np.round((stamps_ns - origin_ns) / simulated.step_ns) // simulated.steps_per_row
@@ -112,15 +112,6 @@ def _topics(bag: Bag) -> dict[str, _Topic]:
         modes = np.fromiter((numbers.get(label, np.nan) for label in ticks.labels), np.float64)
         topics[_MODE] = _Topic(ticks, modes[:, None])
     return topics
-
-
-def _origin_ns(first_ns: int, scenario: Scenario | None) -> int:
-    """Simulated stamps count from the scenario's epoch, and any others from the first."""
-    if scenario:
-        epoch_ns = max(0, round(scenario.orbit.epoch.timestamp() * 1e6) * 1000)
-        if 0 <= first_ns - epoch_ns <= scenario.duration_s * 1e9:
-            return epoch_ns
-    return first_ns
 
 
 def _add_topics(states: States, values: dict[str, Array]) -> None:

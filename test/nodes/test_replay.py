@@ -110,11 +110,11 @@ def test_another_tools_bag_with_sensors_at_their_own_rates(adcs, tmp_path):
     done = adcs("replay", "theirs", "--remap", "/board/mag:=imu/mag", "--no-report", "--out", "out")
     assert "1 with a repeated stamp" in done.stderr
     assert "no sun sensor" in done.stderr
-    assert "No recent gyro reading in 12 of them" in done.stdout
+    assert "No recent gyro reading in 25 of them" in done.stdout
     found = foxglove_messages(tmp_path / "out" / "bag")
     assert stamps_of(found["/torquer/dipole"]) == [START_NS + t * 10**6 for t in field_ms]
     for t, imu in zip(field_ms, found["/imu/data_raw"], strict=True):
-        latest = max((each for each in gyro_ms if t - 1500 <= each <= t), default=None)
+        latest = max((each for each in gyro_ms if t - 150 <= each <= t), default=None)
         assert (imu.angular_velocity_covariance[0] < 0) == (latest is None)
         assert imu.angular_velocity.x == (latest or 0) * 1e-6
     x, y, z = xyz(found["/torquer/request"][9].vector)

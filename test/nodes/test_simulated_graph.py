@@ -115,6 +115,9 @@ def test_a_running_graph_takes_parameters_and_shrugs_off_bad_samples(tmp_path):
         stale = MagneticField(header=fields[0].header)
         stale.magnetic_field.x = 1.0
         probe.until(lambda: publisher.publish(stale) or reported("imu/mag with a backward stamp"))
+        requests, request = probe.publisher(Vector3Stamped, "torquer/request"), Vector3Stamped()
+        request.header.stamp.sec = 2_000_000_000  # as by `ros2 topic pub`, with the wall's time
+        probe.until(lambda: requests.publish(request) or reported("far ahead of this"))
         count = len(dipoles)
         probe.until(lambda: len(dipoles) > count + 3)
         assert processes["adcs"].poll() is None

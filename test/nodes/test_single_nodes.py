@@ -12,6 +12,9 @@ from geometry_msgs.msg import Vector3Stamped
 from rclpy.qos import qos_profile_sensor_data
 from sensor_msgs.msg import Imu, MagneticField
 
+from cubesat_adcs.nodes.flight_inputs import readings_of
+from cubesat_adcs.nodes.sensor_gate import companion_index
+
 pytestmark = pytest.mark.usefixtures("ros_domain")
 
 
@@ -85,6 +88,22 @@ def test_the_filter_joins_best_effort_sensors_with_their_own_stamps():
             magnetometer.publish(stamped(MagneticField, "magnetic_field", next(times), 3e-5))
 
         probe.until(lambda: send_field_alone() or rates[-1].angular_velocity_covariance[0] == -1)
+
+
+@pytest.mark.parametrize(
+    ("period_ms", "held_ms"), [(10, 150), (100, 150), (500, 750), (5000, 1500)]
+)
+def test_the_last_reading_of_a_silent_sensor_is_not_used_for_long(period_ms, held_ms):
+    stamps_ns = [n * period_ms * 10**6 for n in range(9)]
+    limit_ns = stamps_ns[-1] + held_ms * 10**6
+    assert companion_index(stamps_ns, limit_ns, step_ns=10**8) == 8
+    assert companion_index(stamps_ns, limit_ns + 1, step_ns=10**8) is None
+
+
+@pytest.mark.parametrize(("sent_t", "taken_t"), [(1e-9, 1e-9), (6.9e-310, 0.0)])
+def test_a_field_too_small_to_divide_by_is_no_reading(sent_t, taken_t):
+    field = stamped(MagneticField, "magnetic_field", 1, sent_t)
+    assert readings_of(0.0, None, field, None).field_body == (taken_t, 0, 0)
 
 
 def test_a_parameter_file_sets_a_nodes_section(tmp_path):

@@ -13,7 +13,7 @@ from cubesat_adcs.flight.estimate import Estimate, attitude_only
 from cubesat_adcs.flight.modes import MODE_NAMES, SAFE
 from cubesat_adcs.flight.readings import Readings
 from cubesat_adcs.geometry.rotations import UNKNOWN_ATTITUDE
-from cubesat_adcs.geometry.vectors import ZERO, Vec3, as_mat3
+from cubesat_adcs.geometry.vectors import ZERO, Vec3, as_mat3, norm
 from cubesat_adcs.nodes import topics
 from cubesat_adcs.nodes.base import AdcsNode
 from cubesat_adcs.nodes.messages import (
@@ -26,6 +26,8 @@ from cubesat_adcs.nodes.messages import (
     vec3_of,
 )
 from cubesat_adcs.nodes.samples import Messages, SampleGate
+
+_LEAST_FIELD_T = 1e-15  # less is a driver's unset memory, and the laws divide by its square
 
 
 class Needs(Flag):
@@ -51,10 +53,11 @@ class Sample(NamedTuple):
 def readings_of(time_s: float, imu: Any, field: Any, sun: Any) -> Readings:
     """Any of the three messages may be None."""
     gyro_ok = imu is not None and gyro_works(imu)
+    field_t = ZERO if field is None else vec3_of(field.magnetic_field)
     return Readings(
         time_s,
         rate_of(imu) if gyro_ok else ZERO,
-        ZERO if field is None else vec3_of(field.magnetic_field),
+        field_t if norm(field_t) > _LEAST_FIELD_T else ZERO,
         ZERO if sun is None else vec3_of(sun.vector),
         gyro_ok,
     )

@@ -27,6 +27,7 @@ from cubesat_adcs.nodes.messages import (
 from cubesat_adcs.nodes.process import run_alone
 from cubesat_adcs.nodes.recording import load_recording
 from cubesat_adcs.nodes.replay_log import ReplayLog
+from cubesat_adcs.nodes.sensor_gate import COMPANIONS
 from cubesat_adcs.sim.rigid_body import Motion
 from cubesat_adcs.state_rows import NAN3, NO_TRUTH, Truth
 
@@ -68,7 +69,7 @@ class PlayerNode(AdcsNode):
         self._send_operators_words(stamp_ns)
         if motion := self._motion(stamp_ns):
             self._truth.publish(stamp_ns, motion)
-        rate, sun = (recording.companion(t, stamp_ns) for t in (topics.RAW_IMU, topics.RAW_SUN))
+        rate, sun = (recording.companion(t, stamp_ns, self.scenario.step_ns) for t in COMPANIONS)
         self._log.lacking.update(
             topic for topic, row in ((topics.RAW_IMU, rate), (topics.RAW_SUN, sun)) if row is None
         )

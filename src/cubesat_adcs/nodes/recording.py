@@ -73,13 +73,13 @@ class Recording:
     def messages(self, topic: str) -> Series | None:
         return self._series.get(topic)
 
-    def companion(self, topic: str, stamp_ns: int) -> Array | None:
+    def companion(self, topic: str, stamp_ns: int, step_ns: int) -> Array | None:
         """Return the gyro's or the sun sensor's reading in a sample, as the filter node would."""
         track = self.track(topic)
         if (ages_s := self.track(topics.AGES).at(stamp_ns)) is not None:
             age_s = ages_s[COMPANIONS.index(topic)]
             return None if age_s < 0 else track.at(stamp_ns - round(age_s * 1e9))
-        index = companion_index(track.stamps_ns.data, stamp_ns)
+        index = companion_index(track.stamps_ns.data, stamp_ns, step_ns)
         return None if index is None else track.values[index]
 
     def _track(self, series: Series, is_sensor: bool) -> Track:

@@ -17,6 +17,7 @@ Messages = dict[str, Any]  # by topic
 _MOST_PENDING = 64
 _REWOUND_AFTER = 10  # this many old stamps in rising order mean that the clock itself went back
 _SILENT_AFTER_S = 3.0
+_FAR_AHEAD_NS = 120 * 10**9  # twice the longest step
 
 
 def is_present(node: AdcsNode, stamp_ns: int) -> bool:
@@ -41,6 +42,7 @@ class SampleGate:
         self._topics = tuple(kinds)
         self._pending: dict[int, Messages] = {}
         self._done_ns = -1
+        self._is_simulated = node.setup.lock_step and node.setup.mode == "sim"
         self._old_stamps: list[int] = []
         self._heard_at = dict.fromkeys(kinds, time.monotonic())
         for topic, kind in kinds.items():
@@ -51,6 +53,9 @@ class SampleGate:
         stamp_ns = stamp_of(getattr(message, "header", message))
         if self._node.setup.real_time and not is_present(self._node, stamp_ns):
             self._drop(topic, "a stamp far from the present. Is a bag being played?")
+            return
+        if self._is_simulated and 0 <= self._done_ns < stamp_ns - _FAR_AHEAD_NS:
+            self._drop(topic, "a stamp far ahead of this simulation")  # which could never follow it
             return
         self._heard_at[topic] = time.monotonic()
         if is_sound(message):

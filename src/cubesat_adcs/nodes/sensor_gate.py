@@ -3,6 +3,7 @@
 from bisect import bisect_right
 from collections import deque
 from collections.abc import Callable, Mapping, Sequence
+from itertools import pairwise
 from typing import Any
 
 from cubesat_adcs.nodes import topics
@@ -11,15 +12,23 @@ from cubesat_adcs.nodes.messages import BEST_EFFORT, VectorOutlet, stamp_of
 from cubesat_adcs.nodes.samples import Messages, SampleGate
 
 COMPANIONS = (topics.RAW_IMU, topics.RAW_SUN)
-OLDEST_COMPANION_NS = 1_500_000_000  # a reading older than this is no reading
+OLDEST_COMPANION_NS = 1_500_000_000  # a reading older than this is no reading, from any sensor
+_HELD_PERIODS = 1.5
+_PERIODS_SEEN = 4
 _WAIT_S = 0.03  # for a sensor that shares the magnetometer's stamps, and is late
 _KEPT = 256
 
 
-def companion_index(stamps_ns: Sequence[int], sample_ns: int) -> int | None:
-    """Choose a sensor's reading for a sample, from rising stamps: its latest, if that is recent."""
-    index = bisect_right(stamps_ns, sample_ns) - 1
-    return index if index >= 0 and sample_ns - stamps_ns[index] <= OLDEST_COMPANION_NS else None
+def companion_index(stamps_ns: Sequence[int], sample_ns: int, step_ns: int) -> int | None:
+    """Choose a sensor's reading for a sample, from rising stamps: its latest, if that is recent.
+
+    One late reading is bridged. No law goes on with the last word of a sensor that has stopped.
+    """
+    if (index := bisect_right(stamps_ns, sample_ns) - 1) < 0:
+        return None
+    periods_ns = [b - a for a, b in pairwise(stamps_ns[max(0, index - _PERIODS_SEEN) : index + 1])]
+    held_ns = _HELD_PERIODS * max([step_ns, *periods_ns]) if periods_ns else OLDEST_COMPANION_NS
+    return index if sample_ns - stamps_ns[index] <= min(held_ns, OLDEST_COMPANION_NS) else None
 
 
 class SensorGate(SampleGate):
@@ -81,9 +90,10 @@ class SensorGate(SampleGate):
         if self._held is None:
             return
         (stamp_ns, field), self._held = self._held, None
-        sample = {topics.RAW_FIELD: field}
+        sample, step_ns = {topics.RAW_FIELD: field}, self._node.scenario.step_ns
         for topic, recent in self._recent.items():
-            if (index := companion_index([pair[0] for pair in recent], stamp_ns)) is not None:
+            index = companion_index([pair[0] for pair in recent], stamp_ns, step_ns)
+            if index is not None:
                 sample[topic] = recent[index][1]
         # Which readings came in time depends on the machine's load, so a replay must be told.
         gyro_s, sun_s = (

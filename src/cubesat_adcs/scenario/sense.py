@@ -40,9 +40,8 @@ def check_orbit(scenario: Scenario) -> None:
 def doubts(scenario: Scenario) -> Iterator[str]:
     """Yield a warning for each thing that can run, but may not be what was meant."""
     logged_s = scenario.steps_per_row * scenario.step_s
-    if "log_period_s" in scenario.model_fields_set and not math.isclose(
-        logged_s, scenario.log_period_s
-    ):
+    is_chosen = scenario.log_period_s != Scenario.model_fields["log_period_s"].default
+    if is_chosen and not math.isclose(logged_s, scenario.log_period_s):
         yield f"log_period_s is not a whole number of steps, so rows come every {logged_s:g} s"
     last_row_s = scenario.last_step // scenario.steps_per_row * logged_s
     if last_row_s < _LEAST_LOGGED_SHARE * scenario.duration_s:

@@ -64,6 +64,13 @@ def test_a_silent_node_is_named(tmp_path):
     assert summary_of(tmp_path / "run")["completed"] is False
 
 
+def test_a_run_needs_no_folder_for_the_logs_of_ros(adcs, tmp_path, monkeypatch):
+    (tmp_path / "file").touch()
+    monkeypatch.setenv("ROS_LOG_DIR", str(tmp_path / "file/log"))
+    adcs("run", "reference", "--out", "run", "--no-report", "--set", "duration_s=1")
+    assert summary_of(tmp_path / "run")["completed"]
+
+
 def test_a_node_that_never_starts_is_named(tmp_path):
     command = simulation_commands(tmp_path / "run", timeout_s=0.2)["dynamics"]
     done = subprocess.run(command, capture_output=True, text=True, timeout=90)

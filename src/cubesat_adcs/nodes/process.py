@@ -90,6 +90,8 @@ def _running(
 ) -> Iterator[tuple[list[AdcsNode], PlainExecutor]]:
     """Start nodes, and close each of them however the run ends: the coils first, then in order."""
     keep_discovery_local()
+    if not _can_write_ros_logs():  # as in a container with no home: ROS would refuse to start
+        arguments = [*arguments, "--ros-args", "--disable-external-lib-logs"]
     rclpy.init(args=arguments, signal_handler_options=SignalHandlerOptions.NO)
     overrides = [Parameter(name, value=value) for name, value in parameters.items()]
     nodes: list[AdcsNode] = []
@@ -111,6 +113,15 @@ def _running(
             nodes_in_order = sorted(nodes, key=lambda node: not node.CLOSES_FIRST)
             for node in reversed(nodes_in_order):
                 closing.callback(node.close)
+
+
+def _can_write_ros_logs() -> bool:
+    home = os.environ.get("ROS_HOME") or "~/.ros"
+    folder = os.path.expanduser(os.environ.get("ROS_LOG_DIR") or f"{home}/log")
+    with suppress(OSError):
+        os.makedirs(folder, exist_ok=True)
+        return os.access(folder, os.W_OK)
+    return False
 
 
 def _spin(

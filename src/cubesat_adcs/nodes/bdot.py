@@ -10,6 +10,7 @@ from cubesat_adcs.flight.detumble import (
     law_in_use,
 )
 from cubesat_adcs.flight.modes import DETUMBLE
+from cubesat_adcs.geometry.vectors import ZERO
 from cubesat_adcs.nodes.base import AdcsNode
 from cubesat_adcs.nodes.filter_weight import follow_filter_weight
 from cubesat_adcs.nodes.flight_inputs import FlightInputs, Needs, Sample
@@ -56,6 +57,8 @@ class BdotNode(AdcsNode):
         level, text = OK, LAWS[self._config.law]
         if self._latest is None or self._latest.mode != DETUMBLE:
             text += ", standing by"
+        elif self._latest.readings.field_body == ZERO:  # the first sample, with no rate either
+            text += ", waiting for a field reading"
         elif law_in_use(self._config, self._latest.readings.gyro_ok) != self._config.law:
             level, text = WARN, f"bdot in place of {text}: the gyro gives no reading"
         elif self._config.law == PREDICTIVE:

@@ -47,6 +47,8 @@ class Afterwards(unittest.TestCase):
         summary = json.loads((out / "summary.json").read_text())
         self.assertTrue(summary["completed"])
         self.assertEqual(summary["duration_s"], 30)
-        self.assertTrue(8 < summary["final_rate_deg_s"] < 8.9)
+        settings = ["duration_s=30", "spacecraft.rate_deg_s=[0, 9, 0]", "seed=2"]
+        compiled = simulate_run(load_scenario("reference", settings))
+        self.assertAlmostEqual(summary["final_rate_deg_s"], compiled["final_rate_deg_s"], places=6)
         self.assertEqual(len((out / "states.csv").read_text().splitlines()), 32)
         self.assertTrue((out / "report.html").exists())

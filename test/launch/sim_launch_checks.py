@@ -9,6 +9,8 @@ import launch_testing
 from launch.actions import IncludeLaunchDescription
 from launch.launch_description_sources import PythonLaunchDescriptionSource
 
+from cubesat_adcs.scenario.load import load_scenario
+from cubesat_adcs.studies.single_run import simulate_run
 from launch import LaunchDescription
 
 LAUNCH_FILE = Path(__file__).parents[2] / "launch" / "detumble_sim.launch.py"

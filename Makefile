@@ -47,6 +47,11 @@ $(VENV)/.installed: setup.py requirements/base.txt requirements/ros.txt
 	@$(PYTHON) -m venv $(if $(ROS_DISTRO),--system-site-packages) $(VENV)
 	@$(PIP) -r requirements/base.txt
 	@$(PIP) --editable .
+	@# An editable install leaves out the files by which `ros2 launch` finds a package.
+	@cd $(VENV) && mkdir -p share/ament_index/resource_index/packages share/cubesat_adcs/launch \
+		share/cubesat_adcs/config && touch share/ament_index/resource_index/packages/cubesat_adcs \
+		&& ln -sf "$(CURDIR)"/launch/*.launch.py share/cubesat_adcs/launch \
+		&& ln -sf "$(CURDIR)"/config/* share/cubesat_adcs/config
 	@if [ -n "$(ROS_DISTRO)" ]; then \
 		echo "Using the sourced ROS 2 ($(ROS_DISTRO))"; \
 	elif [ "$$(uname -sm)" = "Linux x86_64" ]; then \

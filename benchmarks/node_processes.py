@@ -4,7 +4,7 @@ import json
 import sys
 from pathlib import Path
 
-from cubesat_adcs.nodes.prepare import Prepared
+from cubesat_adcs.bringup.prepare import Prepared
 
 
 def node_commands(run: Prepared, scratch: Path) -> dict[str, list[str]]:

@@ -18,10 +18,10 @@ import psutil
 
 from benchmarks.bars import Bars
 from benchmarks.node_processes import node_commands
+from cubesat_adcs.bringup.prepare import Prepared, prepare_run
 from cubesat_adcs.hardware.emulated.control import Control, OutputWrite
 from cubesat_adcs.hardware.emulated.link import Link
 from cubesat_adcs.hardware.emulated.magnetometer import Conversion
-from cubesat_adcs.nodes.prepare import Prepared, prepare_run
 from cubesat_adcs.scenario.schema import Scenario
 
 _MARGIN_S = 3.0  # the cost is measured from the first row until this long before the end

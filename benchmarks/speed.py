@@ -13,7 +13,7 @@ from pathlib import Path
 
 from benchmarks.bars import Bars
 from benchmarks.node_processes import node_commands
-from cubesat_adcs.nodes.prepare import prepare_run
+from cubesat_adcs.bringup.prepare import prepare_run
 from cubesat_adcs.scenario.load import load_scenario
 from cubesat_adcs.studies.single_run import simulate_run
 

@@ -127,8 +127,8 @@ def test_a_full_disk_stops_the_bag_and_not_the_run(tmp_path):
 
 
 def test_every_topic_of_the_graph_is_heard_from_its_first_message():
-    from cubesat_adcs.nodes import topics
-    from cubesat_adcs.nodes.recorded_topics import own_sources
+    from cubesat_adcs import topics
+    from cubesat_adcs.ros.recorded_topics import own_sources
 
     named = {value for name, value in vars(topics).items() if name.isupper()}
     public = {topic for topic in named if "/_" not in topic} - {topics.FILTERED, topics.CALIBRATED}
@@ -138,8 +138,8 @@ def test_every_topic_of_the_graph_is_heard_from_its_first_message():
 def test_an_inbox_holds_as_many_messages_as_the_manual_says():
     from std_msgs.msg import Header
 
-    from cubesat_adcs.nodes.executor import Inbox
-    from cubesat_adcs.nodes.recorded_topics import Source
+    from cubesat_adcs.ros.executor import Inbox
+    from cubesat_adcs.ros.recorded_topics import Source
 
     with probing() as probe:
         inbox = Inbox(probe.node, Header, "/many", Source("/many", "").qos(), raw=True)

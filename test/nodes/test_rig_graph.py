@@ -16,8 +16,8 @@ from support.graph import node_command, probing, running, wait_until
 from support.runs import rates_deg_s, set_options, states_of, summary_of, vectors
 
 from cubesat_adcs.analysis.run_folder import create_run_folder
-from cubesat_adcs.nodes.graph_setup import GraphSetup
-from cubesat_adcs.nodes.table import graph_of
+from cubesat_adcs.ros.graph import graph_of
+from cubesat_adcs.ros.graph_setup import GraphSetup
 from cubesat_adcs.scenario.load import load_scenario
 
 pytestmark = pytest.mark.usefixtures("ros_domain")
@@ -227,7 +227,7 @@ import time
 from rclpy.clock import ROSClock
 from rclpy.time import Time
 from cubesat_adcs.cli.main import main
-from cubesat_adcs.nodes.pulses import Pulses
+from cubesat_adcs.ros.devices.pulses import Pulses
 
 words, wall_ns, quiet = [], time.time_ns, Pulses.quiet
 Pulses.quiet = lambda pulses, stamp_ns: (words.append(stamp_ns), quiet(pulses, stamp_ns))
@@ -254,7 +254,7 @@ def test_a_real_rigs_log_has_no_truth(tmp_path):
     from sensor_msgs.msg import Imu
     from std_msgs.msg import Header
 
-    from cubesat_adcs.nodes.messages import set_time
+    from cubesat_adcs.ros.messages import set_time
 
     folder, imu = tmp_path / "run", Imu()
     imu.angular_velocity.z = 0.1

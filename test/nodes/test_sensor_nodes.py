@@ -19,7 +19,7 @@ from nav_msgs.msg import Odometry
 from sensor_msgs.msg import Imu, MagneticField
 from std_msgs.msg import Header
 
-from cubesat_adcs.nodes.messages import set_time, stamp_of, vec3_of
+from cubesat_adcs.ros.messages import set_time, stamp_of, vec3_of
 
 TOPICS = {
     "imu": (Imu, "imu/data_raw"),

@@ -12,7 +12,7 @@ from support.graph import probing, running, simulation_commands, wait_until
 from support.runs import set_options, simulated, states_of, summary_of, vectors
 
 from cubesat_adcs.errors import InputError
-from cubesat_adcs.nodes import discovery
+from cubesat_adcs.ros import discovery
 
 pytestmark = pytest.mark.usefixtures("ros_domain")
 

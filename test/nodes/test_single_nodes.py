@@ -12,8 +12,8 @@ from geometry_msgs.msg import Vector3Stamped
 from rclpy.qos import qos_profile_sensor_data
 from sensor_msgs.msg import Imu, MagneticField
 
-from cubesat_adcs.nodes.flight_inputs import readings_of
-from cubesat_adcs.nodes.sensor_gate import companion_index
+from cubesat_adcs.ros.inputs.flight_inputs import readings_of
+from cubesat_adcs.ros.inputs.sensor_gate import companion_index
 
 pytestmark = pytest.mark.usefixtures("ros_domain")
 

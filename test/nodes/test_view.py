@@ -15,11 +15,11 @@ from std_msgs.msg import Header
 from support.graph import node_command, probing, running
 from visualization_msgs.msg import Marker, MarkerArray
 
+from cubesat_adcs.bringup.rviz import find_rviz, rviz_config
 from cubesat_adcs.errors import InputError
-from cubesat_adcs.nodes.messages import quat_of, set_quat, set_time, set_vec3, stamp_of, vec3_of
-from cubesat_adcs.nodes.rviz import find_rviz, rviz_config
-from cubesat_adcs.nodes.view_inputs import Scene
-from cubesat_adcs.nodes.view_markers import Picture
+from cubesat_adcs.ros.messages import quat_of, set_quat, set_time, set_vec3, stamp_of, vec3_of
+from cubesat_adcs.ros.view.markers import Picture
+from cubesat_adcs.ros.view.scene import Scene
 from cubesat_adcs.scenario.load import load_scenario
 
 TRUE = Rotation.from_euler("xyz", [20, -50, 110], degrees=True)

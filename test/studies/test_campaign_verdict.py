@@ -2,7 +2,7 @@ import pytest
 from pytest import approx
 from scipy.stats import binom
 
-from cubesat_adcs.scenario.campaign import Requirement
+from cubesat_adcs.scenario.sections.campaign import Requirement
 from cubesat_adcs.studies.campaign.outcome import Outcome, failure
 from cubesat_adcs.studies.campaign.verdict import judge, runs_to_prove, share_interval
 from cubesat_adcs.studies.campaign.wording import interval_text

@@ -114,8 +114,8 @@ class Probe:
 def simulation_commands(folder, *settings, source="reference", **choices):
     """Return a command for each node of a simulation, as the launch file would start them."""
     from cubesat_adcs.analysis.run_folder import create_run_folder
-    from cubesat_adcs.nodes.graph_setup import GraphSetup
-    from cubesat_adcs.nodes.table import graph_of
+    from cubesat_adcs.ros.graph import graph_of
+    from cubesat_adcs.ros.graph_setup import GraphSetup
     from cubesat_adcs.scenario.load import load_scenario
 
     scenario = load_scenario(source, settings)

@@ -9,7 +9,7 @@ from cubesat_adcs.errors import InputError
 from cubesat_adcs.signals import INTERRUPTED_STATUS
 
 if TYPE_CHECKING:
-    from cubesat_adcs.nodes.prepare import Prepared
+    from cubesat_adcs.bringup.prepare import Prepared
 
 SpeedOption = Annotated[
     float, typer.Option(metavar="X", help="Times real time. 0 is flat out.", show_default=False)
@@ -30,7 +30,7 @@ def require_ros() -> None:
 
 def run_graph(run: "Prepared") -> None:
     from cubesat_adcs.cli.progress import RunProgress
-    from cubesat_adcs.nodes.process import run_together
+    from cubesat_adcs.ros.process import run_together
 
     with RunProgress(run.scenario.duration_s, "Starting the nodes") as progress:
         conclude = run_together(run.graph.nodes, run.setup, progress.show)

@@ -40,7 +40,7 @@ def replay(
 ) -> None:
     """Feed a bag's sensor readings through the flight nodes. No real coil is ever driven."""
     require_ros()
-    from cubesat_adcs.nodes.prepare_replay import prepare_replay
+    from cubesat_adcs.bringup.prepare_replay import prepare_replay
 
     choices = {"speed": speed, "record": not no_record, "report": not no_report, "xlsx": xlsx}
     run_graph(

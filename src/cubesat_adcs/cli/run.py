@@ -57,7 +57,7 @@ def run(
 ) -> None:
     """Run a scenario through the ROS 2 graph, with all its nodes in this process."""
     require_ros()
-    from cubesat_adcs.nodes.prepare import prepare_run
+    from cubesat_adcs.bringup.prepare import prepare_run
 
     run_graph(
         prepare_run(

@@ -1,1 +1,1 @@
-"""The ROS 2 nodes: thin wrappers that wire the algorithms together by topic."""
+"""One file for each ROS 2 node. What they are made of is in `ros`."""

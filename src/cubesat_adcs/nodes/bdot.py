@@ -11,12 +11,12 @@ from cubesat_adcs.flight.detumble import (
 )
 from cubesat_adcs.flight.modes import DETUMBLE
 from cubesat_adcs.geometry.vectors import ZERO
-from cubesat_adcs.nodes.base import AdcsNode
-from cubesat_adcs.nodes.filter_weight import follow_filter_weight
-from cubesat_adcs.nodes.flight_inputs import FlightInputs, Needs, Sample
-from cubesat_adcs.nodes.health import OK, WARN
-from cubesat_adcs.nodes.messages import RequestOutlet
-from cubesat_adcs.nodes.process import run_alone
+from cubesat_adcs.ros.diagnostics import OK, WARN
+from cubesat_adcs.ros.inputs.filter_weight import follow_filter_weight
+from cubesat_adcs.ros.inputs.flight_inputs import FlightInputs, Needs, Sample
+from cubesat_adcs.ros.messages import RequestOutlet
+from cubesat_adcs.ros.node import AdcsNode
+from cubesat_adcs.ros.process import run_alone
 from cubesat_adcs.scenario.flight_config import detumble_config, vehicle
 
 _WHY_CROSS = {

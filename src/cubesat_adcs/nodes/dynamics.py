@@ -2,18 +2,18 @@
 
 from nav_msgs.msg import Odometry
 
+from cubesat_adcs import topics
 from cubesat_adcs.errors import RunError
 from cubesat_adcs.geometry.rotations import rotate_back
 from cubesat_adcs.geometry.vectors import is_finite
-from cubesat_adcs.nodes import topics
-from cubesat_adcs.nodes.base import AdcsNode
-from cubesat_adcs.nodes.flight_inputs import Sample
-from cubesat_adcs.nodes.live_run import LiveRun
-from cubesat_adcs.nodes.lock_step import LockStep
-from cubesat_adcs.nodes.messages import BODY_FRAME, Outlet, fixed_frame, set_quat, set_vec3
-from cubesat_adcs.nodes.mixed_world import MixedWorld, SimulatedSensors
-from cubesat_adcs.nodes.process import run_alone
-from cubesat_adcs.nodes.run_log import RunLog
+from cubesat_adcs.ros.inputs.flight_inputs import Sample
+from cubesat_adcs.ros.leader.lock_step import LockStep
+from cubesat_adcs.ros.leader.mixed_world import MixedWorld, SimulatedSensors
+from cubesat_adcs.ros.leader.real_time import LiveRun
+from cubesat_adcs.ros.leader.run_log import RunLog
+from cubesat_adcs.ros.messages import BODY_FRAME, Outlet, fixed_frame, set_quat, set_vec3
+from cubesat_adcs.ros.node import AdcsNode
+from cubesat_adcs.ros.process import run_alone
 from cubesat_adcs.sim.plant import DIVERGED
 from cubesat_adcs.sim.rigid_body import Motion
 from cubesat_adcs.sim.world import World

@@ -5,11 +5,11 @@ from cubesat_adcs.geometry.vectors import ZERO, is_finite
 from cubesat_adcs.hardware.bus import check_bus
 from cubesat_adcs.hardware.emulated.control import Control
 from cubesat_adcs.hardware.emulated.link import Link, is_emulated
-from cubesat_adcs.nodes.base import AdcsNode
-from cubesat_adcs.nodes.devices import keep_emulator
 from cubesat_adcs.nodes.dynamics import TruthOutlet
-from cubesat_adcs.nodes.process import run_alone
-from cubesat_adcs.nodes.sample_clock import SampleClock
+from cubesat_adcs.ros.devices.emulated_chips import keep_emulator
+from cubesat_adcs.ros.devices.sample_clock import SampleClock
+from cubesat_adcs.ros.node import AdcsNode
+from cubesat_adcs.ros.process import run_alone
 from cubesat_adcs.sim.rigid_body import Motion
 
 

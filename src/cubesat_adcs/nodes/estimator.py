@@ -4,6 +4,7 @@ import math
 
 from nav_msgs.msg import Odometry
 
+from cubesat_adcs import topics
 from cubesat_adcs.environment.ephemeris import Ephemeris, position_at
 from cubesat_adcs.environment.surroundings import TablesAhead
 from cubesat_adcs.errors import InputError
@@ -14,11 +15,9 @@ from cubesat_adcs.flight.mekf.step import initial_mekf_state, mekf_step
 from cubesat_adcs.flight.readings import Readings
 from cubesat_adcs.geometry.rotations import is_known
 from cubesat_adcs.geometry.vectors import ZERO, norm, trace
-from cubesat_adcs.nodes import topics
-from cubesat_adcs.nodes.base import AdcsNode
-from cubesat_adcs.nodes.flight_inputs import FlightInputs, Needs, Sample
-from cubesat_adcs.nodes.health import OK, WARN
-from cubesat_adcs.nodes.messages import (
+from cubesat_adcs.ros.diagnostics import OK, WARN
+from cubesat_adcs.ros.inputs.flight_inputs import FlightInputs, Needs, Sample
+from cubesat_adcs.ros.messages import (
     BODY_FRAME,
     Outlet,
     VectorOutlet,
@@ -26,7 +25,8 @@ from cubesat_adcs.nodes.messages import (
     set_quat,
     set_vec3,
 )
-from cubesat_adcs.nodes.process import run_alone
+from cubesat_adcs.ros.node import AdcsNode
+from cubesat_adcs.ros.process import run_alone
 from cubesat_adcs.scenario.flight_config import estimator_config, vehicle
 
 _DOUBT_TO_REPORT = 0.25

@@ -7,11 +7,12 @@ from geometry_msgs.msg import Vector3Stamped
 from sensor_msgs.msg import Imu, MagneticField
 from std_msgs.msg import Float64
 
+from cubesat_adcs import topics
 from cubesat_adcs.flight.filter import filter_step, initial_filter_state
-from cubesat_adcs.nodes import topics
-from cubesat_adcs.nodes.base import AdcsNode
-from cubesat_adcs.nodes.flight_inputs import readings_of
-from cubesat_adcs.nodes.messages import (
+from cubesat_adcs.ros.inputs.flight_inputs import readings_of
+from cubesat_adcs.ros.inputs.sample_gate import Messages, SampleGate
+from cubesat_adcs.ros.inputs.sensor_gate import SensorGate
+from cubesat_adcs.ros.messages import (
     BODY_FRAME,
     LATCHED,
     FieldOutlet,
@@ -19,9 +20,8 @@ from cubesat_adcs.nodes.messages import (
     ReadingsOutlet,
     VectorOutlet,
 )
-from cubesat_adcs.nodes.process import run_alone
-from cubesat_adcs.nodes.samples import Messages, SampleGate
-from cubesat_adcs.nodes.sensor_gate import SensorGate
+from cubesat_adcs.ros.node import AdcsNode
+from cubesat_adcs.ros.process import run_alone
 from cubesat_adcs.scenario.flight_config import filter_config
 
 _RAW = {topics.RAW_IMU: Imu, topics.RAW_FIELD: MagneticField, topics.RAW_SUN: Vector3Stamped}

@@ -2,9 +2,9 @@
 
 from cubesat_adcs.geometry.vectors import ZERO
 from cubesat_adcs.hardware.sensors.mpu6050 import Inertial
-from cubesat_adcs.nodes.messages import raw_rate_outlet, set_vec3
-from cubesat_adcs.nodes.process import run_alone
-from cubesat_adcs.nodes.sensor_node import SensorNode
+from cubesat_adcs.ros.devices.sensor_node import SensorNode
+from cubesat_adcs.ros.messages import raw_rate_outlet, set_vec3
+from cubesat_adcs.ros.process import run_alone
 
 
 class ImuNode(SensorNode[Inertial]):

@@ -3,10 +3,10 @@
 from cubesat_adcs.errors import RunError
 from cubesat_adcs.hardware.emulated.control import Control
 from cubesat_adcs.hardware.emulated.link import Link, is_emulated
-from cubesat_adcs.nodes.base import AdcsNode
-from cubesat_adcs.nodes.live_run import LiveRun
-from cubesat_adcs.nodes.process import run_alone
-from cubesat_adcs.nodes.run_log import RunLog
+from cubesat_adcs.ros.leader.real_time import LiveRun
+from cubesat_adcs.ros.leader.run_log import RunLog
+from cubesat_adcs.ros.node import AdcsNode
+from cubesat_adcs.ros.process import run_alone
 from cubesat_adcs.state_rows import NO_TRUTH, Truth
 
 

@@ -2,12 +2,12 @@
 
 from geometry_msgs.msg import Vector3Stamped
 
+from cubesat_adcs import topics
 from cubesat_adcs.geometry.vectors import ZERO, Vec3
-from cubesat_adcs.nodes import topics
-from cubesat_adcs.nodes.executor import Inbox
-from cubesat_adcs.nodes.messages import RELIABLE, raw_field_outlet, stamp_of, vec3_of
-from cubesat_adcs.nodes.process import run_alone
-from cubesat_adcs.nodes.sensor_node import SensorNode
+from cubesat_adcs.ros.devices.sensor_node import SensorNode
+from cubesat_adcs.ros.executor import Inbox
+from cubesat_adcs.ros.messages import RELIABLE, raw_field_outlet, stamp_of, vec3_of
+from cubesat_adcs.ros.process import run_alone
 
 
 class MagnetometerNode(SensorNode[Vec3]):

@@ -6,19 +6,19 @@ from functools import partial
 from std_msgs.msg import Header, String
 from std_srvs.srv import Trigger
 
+from cubesat_adcs import topics
 from cubesat_adcs.flight import modes
 from cubesat_adcs.flight.modes import AUTO, MODE_NAMES, POINT, SAFE
 from cubesat_adcs.flight.senses import has_failed
 from cubesat_adcs.flight.target import NOWHERE
 from cubesat_adcs.geometry.vectors import ZERO
-from cubesat_adcs.nodes import topics
-from cubesat_adcs.nodes.base import AdcsNode
-from cubesat_adcs.nodes.filter_weight import follow_filter_weight
-from cubesat_adcs.nodes.flight_inputs import FlightInputs, Needs, Sample
-from cubesat_adcs.nodes.health import ERROR, OK, WARN
-from cubesat_adcs.nodes.messages import LATCHED, RELIABLE, Outlet, RequestOutlet
-from cubesat_adcs.nodes.process import run_alone
-from cubesat_adcs.nodes.target_input import TargetInput
+from cubesat_adcs.ros.diagnostics import ERROR, OK, WARN
+from cubesat_adcs.ros.inputs.filter_weight import follow_filter_weight
+from cubesat_adcs.ros.inputs.flight_inputs import FlightInputs, Needs, Sample
+from cubesat_adcs.ros.inputs.target import TargetInput
+from cubesat_adcs.ros.messages import LATCHED, RELIABLE, Outlet, RequestOutlet
+from cubesat_adcs.ros.node import AdcsNode
+from cubesat_adcs.ros.process import run_alone
 from cubesat_adcs.scenario.flight_config import modes_config, vehicle
 
 _REASONS = {

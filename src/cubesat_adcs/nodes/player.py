@@ -3,6 +3,7 @@
 import numpy as np
 from std_msgs.msg import Header
 
+from cubesat_adcs import topics
 from cubesat_adcs.analysis.bags import series
 from cubesat_adcs.environment.ephemeris import Ephemeris, field_at, sun_at
 from cubesat_adcs.environment.sun import is_sunlit
@@ -11,12 +12,11 @@ from cubesat_adcs.errors import InputError, RunError
 from cubesat_adcs.flight.readings import Readings
 from cubesat_adcs.geometry.rotations import rotate, rotate_back
 from cubesat_adcs.geometry.vectors import ZERO, as_vec3
-from cubesat_adcs.nodes import topics
-from cubesat_adcs.nodes.base import AdcsNode
 from cubesat_adcs.nodes.dynamics import TruthOutlet
-from cubesat_adcs.nodes.flight_inputs import Sample
-from cubesat_adcs.nodes.lock_step import LockStep
-from cubesat_adcs.nodes.messages import (
+from cubesat_adcs.ros.inputs.flight_inputs import Sample
+from cubesat_adcs.ros.inputs.sensor_gate import COMPANIONS
+from cubesat_adcs.ros.leader.lock_step import LockStep
+from cubesat_adcs.ros.messages import (
     Outlet,
     ReadingsOutlet,
     VectorOutlet,
@@ -24,10 +24,10 @@ from cubesat_adcs.nodes.messages import (
     raw_rate_outlet,
     raw_sun_outlet,
 )
-from cubesat_adcs.nodes.process import run_alone
-from cubesat_adcs.nodes.recording import load_recording
-from cubesat_adcs.nodes.replay_log import ReplayLog
-from cubesat_adcs.nodes.sensor_gate import COMPANIONS
+from cubesat_adcs.ros.node import AdcsNode
+from cubesat_adcs.ros.process import run_alone
+from cubesat_adcs.ros.replay.comparison import ReplayLog
+from cubesat_adcs.ros.replay.recording import load_recording
 from cubesat_adcs.sim.rigid_body import Motion
 from cubesat_adcs.state_rows import NAN3, NO_TRUTH, Truth
 

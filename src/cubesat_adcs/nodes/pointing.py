@@ -2,6 +2,7 @@
 
 import math
 
+from cubesat_adcs import topics
 from cubesat_adcs.environment.surroundings import TablesAhead
 from cubesat_adcs.errors import InputError
 from cubesat_adcs.flight.modes import POINT
@@ -10,17 +11,16 @@ from cubesat_adcs.flight.pointing.step import initial_pointing_state, pointing_s
 from cubesat_adcs.flight.target import target_direction
 from cubesat_adcs.geometry.rotations import Quat, is_known, rotate_back
 from cubesat_adcs.geometry.vectors import ZERO, Vec3, angle_between
-from cubesat_adcs.nodes import topics
-from cubesat_adcs.nodes.base import AdcsNode
-from cubesat_adcs.nodes.filter_weight import follow_filter_weight
-from cubesat_adcs.nodes.flight_inputs import FlightInputs, Needs, Sample
-from cubesat_adcs.nodes.health import OK, WARN
-from cubesat_adcs.nodes.messages import RequestOutlet
-from cubesat_adcs.nodes.process import run_alone
-from cubesat_adcs.nodes.target_input import TargetInput
+from cubesat_adcs.ros.diagnostics import OK, WARN
+from cubesat_adcs.ros.inputs.filter_weight import follow_filter_weight
+from cubesat_adcs.ros.inputs.flight_inputs import FlightInputs, Needs, Sample
+from cubesat_adcs.ros.inputs.target import TargetInput
+from cubesat_adcs.ros.messages import RequestOutlet
+from cubesat_adcs.ros.node import AdcsNode
+from cubesat_adcs.ros.process import run_alone
 from cubesat_adcs.scenario.flight_config import rod_config, vehicle
+from cubesat_adcs.scenario.flight_config.pointing import pointing_config
 from cubesat_adcs.scenario.load import load_scenario
-from cubesat_adcs.scenario.pointing_config import pointing_config
 
 
 class PointingNode(AdcsNode):

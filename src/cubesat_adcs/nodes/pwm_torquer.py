@@ -2,10 +2,10 @@
 
 from cubesat_adcs.hardware.coils.holder import FOUND_DRIVING, Coils
 from cubesat_adcs.hardware.coils.pca9685 import Pca9685
-from cubesat_adcs.nodes.base import AdcsNode
-from cubesat_adcs.nodes.health import WARN
-from cubesat_adcs.nodes.process import run_alone
-from cubesat_adcs.nodes.pulses import Pulses
+from cubesat_adcs.ros.devices.pulses import Pulses
+from cubesat_adcs.ros.diagnostics import WARN
+from cubesat_adcs.ros.node import AdcsNode
+from cubesat_adcs.ros.process import run_alone
 
 
 class PwmTorquerNode(AdcsNode):

@@ -12,16 +12,16 @@ from pathlib import Path
 
 from std_msgs.msg import Header
 
+from cubesat_adcs import topics
 from cubesat_adcs.analysis.bags.series import stamp_in
 from cubesat_adcs.analysis.bags.writer import BagWriter, Topic
 from cubesat_adcs.errors import InputError
-from cubesat_adcs.nodes import topics
-from cubesat_adcs.nodes.base import AdcsNode
-from cubesat_adcs.nodes.executor import Inbox
-from cubesat_adcs.nodes.health import ERROR, OK
-from cubesat_adcs.nodes.messages import Outlet
-from cubesat_adcs.nodes.process import run_alone
-from cubesat_adcs.nodes.recorded_topics import (
+from cubesat_adcs.ros.diagnostics import ERROR, OK
+from cubesat_adcs.ros.executor import Inbox
+from cubesat_adcs.ros.messages import Outlet
+from cubesat_adcs.ros.node import AdcsNode
+from cubesat_adcs.ros.process import run_alone
+from cubesat_adcs.ros.recorded_topics import (
     SENSORS,
     Source,
     has_every_sample,

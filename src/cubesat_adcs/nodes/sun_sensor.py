@@ -1,9 +1,9 @@
 """The `sun_sensor` node: the sun's vector in the sensor's axes, or zero if there is none."""
 
 from cubesat_adcs.geometry.vectors import ZERO, Vec3
-from cubesat_adcs.nodes.messages import raw_sun_outlet
-from cubesat_adcs.nodes.process import run_alone
-from cubesat_adcs.nodes.sensor_node import SensorNode
+from cubesat_adcs.ros.devices.sensor_node import SensorNode
+from cubesat_adcs.ros.messages import raw_sun_outlet
+from cubesat_adcs.ros.process import run_alone
 
 
 class SunSensorNode(SensorNode[Vec3]):

@@ -2,15 +2,15 @@
 
 from geometry_msgs.msg import Vector3Stamped
 
+from cubesat_adcs import topics
 from cubesat_adcs.flight.allocation import allocate
 from cubesat_adcs.hardware.coils.driver import CoilDriver
 from cubesat_adcs.hardware.coils.outputs import NoOutputs
-from cubesat_adcs.nodes import topics
-from cubesat_adcs.nodes.base import AdcsNode
-from cubesat_adcs.nodes.messages import VectorOutlet, vec3_of
-from cubesat_adcs.nodes.process import run_alone
-from cubesat_adcs.nodes.pulses import Pulses
-from cubesat_adcs.nodes.samples import Messages, SampleGate
+from cubesat_adcs.ros.devices.pulses import Pulses
+from cubesat_adcs.ros.inputs.sample_gate import Messages, SampleGate
+from cubesat_adcs.ros.messages import VectorOutlet, vec3_of
+from cubesat_adcs.ros.node import AdcsNode
+from cubesat_adcs.ros.process import run_alone
 from cubesat_adcs.scenario.flight_config import rod_config
 
 

@@ -2,16 +2,16 @@
 
 from geometry_msgs.msg import PoseStamped
 
+from cubesat_adcs import topics
 from cubesat_adcs.environment.surroundings import TablesAhead
 from cubesat_adcs.flight.triad import triad_attitude
 from cubesat_adcs.geometry.rotations import is_known
 from cubesat_adcs.geometry.vectors import ZERO
-from cubesat_adcs.nodes import topics
-from cubesat_adcs.nodes.base import AdcsNode
-from cubesat_adcs.nodes.flight_inputs import FlightInputs, Needs, Sample
-from cubesat_adcs.nodes.health import OK
-from cubesat_adcs.nodes.messages import Outlet, fixed_frame, set_quat
-from cubesat_adcs.nodes.process import run_alone
+from cubesat_adcs.ros.diagnostics import OK
+from cubesat_adcs.ros.inputs.flight_inputs import FlightInputs, Needs, Sample
+from cubesat_adcs.ros.messages import Outlet, fixed_frame, set_quat
+from cubesat_adcs.ros.node import AdcsNode
+from cubesat_adcs.ros.process import run_alone
 
 
 class TriadNode(AdcsNode):

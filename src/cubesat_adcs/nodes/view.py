@@ -9,12 +9,12 @@ from typing import Any
 from geometry_msgs.msg import Vector3Stamped
 from visualization_msgs.msg import MarkerArray
 
-from cubesat_adcs.nodes import topics
-from cubesat_adcs.nodes.base import AdcsNode
-from cubesat_adcs.nodes.messages import RELIABLE
-from cubesat_adcs.nodes.process import run_alone
-from cubesat_adcs.nodes.view_inputs import Scene, ViewInputs
-from cubesat_adcs.nodes.view_markers import Picture
+from cubesat_adcs import topics
+from cubesat_adcs.ros.messages import RELIABLE
+from cubesat_adcs.ros.node import AdcsNode
+from cubesat_adcs.ros.process import run_alone
+from cubesat_adcs.ros.view.markers import Picture
+from cubesat_adcs.ros.view.scene import Scene, ViewInputs
 
 PACED_PERIOD_S = 0.05
 FLAT_OUT_PERIOD_S = 0.25
@@ -30,7 +30,7 @@ class ViewNode(AdcsNode):
         self._markers = self.create_publisher(MarkerArray, topics.MARKERS, RELIABLE)
         self._transforms = None
         if importlib.util.find_spec("tf2_msgs"):
-            from cubesat_adcs.nodes.view_transforms import Transforms
+            from cubesat_adcs.ros.view.transforms import Transforms
 
             self._transforms = Transforms(self)
         self._shown: Scene | None = None

@@ -11,11 +11,11 @@ import yaml
 from pydantic import ValidationError
 
 from cubesat_adcs.errors import InputError
+from cubesat_adcs.scenario.checks import check_orbit, check_rods, doubts
+from cubesat_adcs.scenario.error_text import describe
 from cubesat_adcs.scenario.linked_files import with_files_inlined
-from cubesat_adcs.scenario.orbit import ELEMENTS
-from cubesat_adcs.scenario.problems import describe
 from cubesat_adcs.scenario.schema import Scenario
-from cubesat_adcs.scenario.sense import check_orbit, check_rods, doubts
+from cubesat_adcs.scenario.sections.orbit import ELEMENTS
 from cubesat_adcs.scenario.yaml_text import parse_yaml
 from cubesat_adcs.text_files import read_text
 

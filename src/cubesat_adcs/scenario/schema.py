@@ -12,15 +12,15 @@ from cubesat_adcs.environment.surroundings import LabSurroundings, OrbitSurround
 from cubesat_adcs.geometry.euler import from_roll_pitch_yaw, to_roll_pitch_yaw
 from cubesat_adcs.geometry.rotations import Quat
 from cubesat_adcs.geometry.vectors import Vec3, scale, unit
-from cubesat_adcs.scenario.campaign import Dispersions, Requirement
-from cubesat_adcs.scenario.detumble import Detumble, Modes
-from cubesat_adcs.scenario.orbit import Environment, OrbitSection
-from cubesat_adcs.scenario.pointing import Estimator, Pointing
-from cubesat_adcs.scenario.rig import Rig
-from cubesat_adcs.scenario.section import Integer, Number, Section
-from cubesat_adcs.scenario.sensors import Filter, Gyro, Magnetometer, SunSensor
-from cubesat_adcs.scenario.spacecraft import Spacecraft
-from cubesat_adcs.scenario.torquers import Torquers
+from cubesat_adcs.scenario.sections.base import Integer, Number, Section
+from cubesat_adcs.scenario.sections.campaign import Dispersions, Requirement
+from cubesat_adcs.scenario.sections.detumble import Detumble, Modes
+from cubesat_adcs.scenario.sections.orbit import Environment, OrbitSection
+from cubesat_adcs.scenario.sections.pointing import Estimator, Pointing
+from cubesat_adcs.scenario.sections.rig import Rig
+from cubesat_adcs.scenario.sections.sensors import Filter, Gyro, Magnetometer, SunSensor
+from cubesat_adcs.scenario.sections.spacecraft import Spacecraft
+from cubesat_adcs.scenario.sections.torquers import Torquers
 
 VERSION = 1
 

@@ -10,7 +10,7 @@ from cubesat_adcs.flight.readings import Readings
 from cubesat_adcs.flight.sun_sensing import KINDS
 from cubesat_adcs.geometry.vectors import ZERO, Vec3, as_vec3, scale, transpose
 from cubesat_adcs.scenario.flight_config import rod_config, vehicle
-from cubesat_adcs.scenario.pointing_config import pointing_axis
+from cubesat_adcs.scenario.flight_config.pointing import pointing_axis
 from cubesat_adcs.scenario.schema import Scenario
 from cubesat_adcs.sim.plant import Plant, PlantState, advance, pulse, truth_of
 from cubesat_adcs.sim.rigid_body import Body, Motion

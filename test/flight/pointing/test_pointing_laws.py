@@ -16,9 +16,9 @@ from cubesat_adcs.flight.readings import Readings
 from cubesat_adcs.flight.target import NOWHERE, Target
 from cubesat_adcs.geometry.rotations import IDENTITY, UNKNOWN_ATTITUDE
 from cubesat_adcs.geometry.vectors import ZERO, cross_matrix
+from cubesat_adcs.scenario.checks import doubts
 from cubesat_adcs.scenario.flight_config import flight_config
 from cubesat_adcs.scenario.load import load_scenario
-from cubesat_adcs.scenario.sense import doubts
 
 COARSE = {"step_s": 5.0, "filter.weight": 1, "pointing.target": "sun"}
 FIELD = (2e-5, -1e-5, 3e-5)

@@ -15,7 +15,7 @@ from cubesat_adcs.analysis.logs.units import GYRO, MAGNETOMETER, size_doubt
 from cubesat_adcs.analysis.report.new_file import require_new
 from cubesat_adcs.environment.tle import ElementSet
 from cubesat_adcs.errors import InputError
-from cubesat_adcs.scenario.sense import STALE_TLE_DAYS
+from cubesat_adcs.scenario.checks import STALE_TLE_DAYS
 
 _POSSIBLE_FIELD_T = (1e-8, 0.3)
 _USELESS_TLE_DAYS = 90.0

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from cubesat_adcs.analysis.report.page import Page, Tile
 from cubesat_adcs.analysis.report.run import Run
 from cubesat_adcs.analysis.result_text import span_text
-from cubesat_adcs.scenario.detumble import Detumble
+from cubesat_adcs.scenario.sections.detumble import Detumble
 
 
 def threshold_deg_s(run: Run) -> float:

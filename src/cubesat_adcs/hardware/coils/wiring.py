@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from cubesat_adcs.hardware.bus import check_bus
 
 if TYPE_CHECKING:
-    from cubesat_adcs.scenario.torquers import Torquers
+    from cubesat_adcs.scenario.sections.torquers import Torquers
 
 
 class Wiring(NamedTuple):

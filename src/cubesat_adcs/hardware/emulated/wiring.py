@@ -15,7 +15,7 @@ from cubesat_adcs.hardware.emulated.bridges import (
 from cubesat_adcs.hardware.emulated.header import Header
 from cubesat_adcs.hardware.emulated.pca9685 import Pca9685
 from cubesat_adcs.hardware.emulated.stage import Stage
-from cubesat_adcs.scenario.torquers import Torquers
+from cubesat_adcs.scenario.sections.torquers import Torquers
 
 _DRV8833_WAKING_S = 1e-3
 

@@ -14,7 +14,11 @@ from cubesat_adcs.hardware.sensors.magnetometer import Magnetometer
 from cubesat_adcs.hardware.sensors.mlx90393 import Mlx90393
 from cubesat_adcs.hardware.sensors.qmc5883l import Qmc5883l
 from cubesat_adcs.hardware.sensors.sun_cells import is_ads1115
-from cubesat_adcs.scenario.sensors import ADC_ADDRESSES, GYRO_ADDRESSES, MAGNETOMETER_ADDRESSES
+from cubesat_adcs.scenario.sections.sensors import (
+    ADC_ADDRESSES,
+    GYRO_ADDRESSES,
+    MAGNETOMETER_ADDRESSES,
+)
 
 MAGNETOMETERS: dict[str, type[Magnetometer]] = {
     "lis3mdl": Lis3mdl,

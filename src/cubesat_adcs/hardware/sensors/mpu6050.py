@@ -14,7 +14,7 @@ from cubesat_adcs.hardware.sensors.driver import (
     Steps,
     require_settings,
 )
-from cubesat_adcs.scenario.sensors import Gyro
+from cubesat_adcs.scenario.sections.sensors import Gyro
 
 IDENTITY_REGISTER, IDENTITY = 0x75, 0x68
 RELATIVES = {

@@ -18,7 +18,11 @@ from cubesat_adcs.hardware.sensors.magnetometer import Magnetometer
 from cubesat_adcs.hardware.sensors.mpu6050 import RELATIVES, Mpu6050
 from cubesat_adcs.hardware.sensors.sun_cells import SunCells
 from cubesat_adcs.scenario.schema import Scenario
-from cubesat_adcs.scenario.sensors import ADC_ADDRESSES, GYRO_ADDRESSES, MAGNETOMETER_ADDRESSES
+from cubesat_adcs.scenario.sections.sensors import (
+    ADC_ADDRESSES,
+    GYRO_ADDRESSES,
+    MAGNETOMETER_ADDRESSES,
+)
 
 _STRONGEST_EARTH_T = 65e-6
 _UNKNOWN_OFFSET_T = 1e-4  # a LIS3MDL's own can be this large

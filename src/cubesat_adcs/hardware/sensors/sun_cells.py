@@ -14,7 +14,7 @@ from cubesat_adcs.hardware.sensors.driver import (
     poll,
     require_settings,
 )
-from cubesat_adcs.scenario.sensors import SunSensor
+from cubesat_adcs.scenario.sections.sensors import SunSensor
 
 CELL_NAMES = ("+x", "-x", "+y", "-y", "+z", "-z")
 

@@ -13,8 +13,8 @@ import numpy as np
 from sgp4.io import fix_checksum
 
 from cubesat_adcs.errors import InputError
-from cubesat_adcs.scenario.orbit import ELEMENTS
 from cubesat_adcs.scenario.schema import Scenario
+from cubesat_adcs.scenario.sections.orbit import ELEMENTS
 from cubesat_adcs.studies.campaign.distributions import RATE_KEY, Random, Varied, direction
 
 _ATTITUDE_KEYS = ("spacecraft.attitude_xyzw", "spacecraft.attitude_rpy_deg")

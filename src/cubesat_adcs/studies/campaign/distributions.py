@@ -10,9 +10,9 @@ from pydantic import BaseModel
 
 from cubesat_adcs.errors import InputError
 from cubesat_adcs.geometry.euler import to_roll_pitch_yaw
-from cubesat_adcs.scenario.campaign import Distribution
 from cubesat_adcs.scenario.load import with_values
 from cubesat_adcs.scenario.schema import Scenario
+from cubesat_adcs.scenario.sections.campaign import Distribution
 
 Random = np.random.Generator
 

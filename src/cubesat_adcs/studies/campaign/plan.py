@@ -9,9 +9,9 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from cubesat_adcs.errors import InputError
+from cubesat_adcs.scenario.checks import doubts
 from cubesat_adcs.scenario.load import load_scenario, with_values
 from cubesat_adcs.scenario.schema import Scenario
-from cubesat_adcs.scenario.sense import doubts
 from cubesat_adcs.scenario.yaml_text import parse_yaml
 from cubesat_adcs.studies.campaign.cases import Case, Cases
 from cubesat_adcs.studies.campaign.distributions import NOT_OF_A_RUN

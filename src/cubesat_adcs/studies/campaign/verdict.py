@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cubesat_adcs.analysis.result_text import span_text
-from cubesat_adcs.scenario.campaign import Requirement
+from cubesat_adcs.scenario.sections.campaign import Requirement
 from cubesat_adcs.studies.campaign.outcome import FIGURES, Outcome
 
 WORST_LISTED = 5

@@ -1,0 +1,60 @@
+"""What `adcs replay` and its launch file both do before any node starts."""
+
+import logging
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from cubesat_adcs import topics
+from cubesat_adcs.analysis.logs.to_bag import scenario_for
+from cubesat_adcs.analysis.run_folder import default_folder, require_unused
+from cubesat_adcs.bringup.prepare import Prepared, prepare_run
+from cubesat_adcs.errors import InputError
+from cubesat_adcs.ros.replay.recording import Recording, load_recording
+from cubesat_adcs.scenario.load import load_scenario, with_values
+from cubesat_adcs.scenario.schema import Scenario
+
+_warn = logging.getLogger(__name__).warning
+
+
+def prepare_replay(
+    bag: Path,
+    source: str | None,
+    settings: Sequence[str],
+    remaps: Sequence[str],
+    log_times: bool,
+    out: Path | None,
+    network: bool,
+    **choices: Any,
+) -> Prepared:
+    """`source` is a scenario in place of the bag's own. `choices` are GraphSetup's keys."""
+    bag = bag.expanduser()
+    folder = out.expanduser() if out else default_folder("replay")
+    require_unused(folder)
+    given = load_scenario(source, warn=False) if source else None
+    remap = " ".join("".join(each.split()) for each in remaps)
+    recording = load_recording(str(bag), remap, log_times)
+    if recording.bag.scenario_problem and not given:
+        raise InputError(f"{recording.bag.scenario_problem} (--scenario gives another)")
+    for remark in recording.remarks:
+        _warn(remark)
+    for topic, sensor in ((topics.RAW_IMU, "gyro"), (topics.RAW_SUN, "sun sensor")):
+        if not recording.messages(topic):
+            _warn(f"the bag has no {topic}, so there is no {sensor}; --remap takes another topic")
+    choices |= {"mode": "replay", "bag": str(bag), "remap": remap, "log_times": log_times}
+    return prepare_run(_scenario(recording, given), settings, folder, network, **choices)
+
+
+def _scenario(recording: Recording, given: Scenario | None) -> Scenario:
+    """A recorded run keeps its epoch and its step. Anything else takes them from its stamps."""
+    bag, stamps_ns = recording.bag, recording.stamps_ns
+    scenario = given or bag.scenario or load_scenario("reference")
+    if not (given or bag.scenario):
+        _warn("the bag carries no scenario, so this is the satellite `reference`; see --scenario")
+    first_ns, last_ns = int(stamps_ns[0]), int(stamps_ns[-1])
+    origin_ns = scenario.origin_ns(first_ns, bag.real_time)
+    from_epoch = origin_ns == scenario.epoch_ns
+    was_run = bag.notes.get("mode") != "import" if bag.notes else from_epoch and bool(given)
+    if was_run or (bag.scenario and not given):
+        return with_values(scenario, {"duration_s": (last_ns - origin_ns) / 1e9})
+    return scenario_for(stamps_ns, scenario)

@@ -1,0 +1,1 @@
+"""What the nodes of real sensors and coils share."""

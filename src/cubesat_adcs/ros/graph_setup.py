@@ -1,0 +1,65 @@
+"""How a graph is run, as against what it simulates. Every node has these as parameters."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import Field, field_validator
+
+from cubesat_adcs.errors import InputError
+from cubesat_adcs.hardware.bus import check_bus
+from cubesat_adcs.scenario.sections.base import ANY_CASE, Number, Section
+
+Source = Annotated[Literal["sim", "i2c"], ANY_CASE]
+
+SENSOR_NODES = {"imu": "imu", "mag": "magnetometer", "sun": "sun_sensor"}
+DEVICES = (*SENSOR_NODES, "torquer")
+
+
+class GraphSetup(Section):
+    scenario: str = Field("reference", description="A scenario file, or a bundled name.")
+    mode: Annotated[Literal["sim", "rig", "mixed", "replay"], ANY_CASE] = Field(
+        "sim", description="Which nodes run."
+    )
+    bus: str = Field("1", description="The number of the I2C bus, or emulated.")
+    imu: Source = Field("sim", description="The gyro of the mixed mode.")
+    mag: Source = Field("sim", description="The magnetometer of the mixed mode.")
+    sun: Source = Field("sim", description="The sun sensor of the mixed mode.")
+    torquer: Source = Field("i2c", description="The coils of the mixed mode.")
+    bag: str = Field("", description="The bag of a replay.")
+    remap: str = Field("", description="Of the bag's topics: THEIRS:=OURS, with spaces between.")
+    log_times: bool = Field(False, description="Replay by the times of recording, not the stamps.")
+    out: str = Field("", description="The run folder. Empty: write nothing.")
+    speed: Number = Field(0.0, ge=0, le=1e6, description="Times real time. 0 is flat out.")
+    lock_step: bool = Field(
+        False, description="Every sample is whole and answered, so nodes wait for all their inputs."
+    )
+    timeout_s: Number = Field(
+        20.0, gt=0, le=1e6, description="How long a simulation waits for a silent node."
+    )
+    until_detumbled: bool = Field(False, description="End a minute after the rate has settled.")
+    record: bool = Field(True, description="Record a bag in the run folder.")
+    report: bool = Field(True, description="Write report.html at the end.")
+    xlsx: bool = Field(False, description="Write states.xlsx at the end.")
+    parent_pid: int = Field(0, ge=0, description="End when this parent process does. 0: never.")
+
+    @field_validator("bus", mode="before")
+    @classmethod
+    def _one_spelling(cls, given: Any) -> str:
+        try:
+            return check_bus(given)
+        except InputError:
+            raise ValueError(
+                f"should be a number, such as 1 for /dev/i2c-1, or emulated, not {given!r}"
+            ) from None
+
+    def is_real(self, device: str) -> bool:
+        """Tell whether one of DEVICES is on the bus, which may be the emulated one."""
+        return self.mode == "rig" or (self.mode == "mixed" and getattr(self, device) == "i2c")
+
+    @property
+    def sensor_nodes(self) -> tuple[str, ...]:
+        return tuple(node for device, node in SENSOR_NODES.items() if self.is_real(device))
+
+    @property
+    def real_time(self) -> bool:
+        """Tell whether stamps come from the wall clock, as they do with any real device."""
+        return self.mode in ("rig", "mixed")

@@ -1,0 +1,1 @@
+"""Gather the messages of one sample, and hand flight code their values."""

@@ -1,0 +1,106 @@
+"""The run folder of a graph run, which its leader fills a row at a time."""
+
+import time
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from cubesat_adcs.analysis.result_text import print_result
+from cubesat_adcs.analysis.run_folder import RunWriter, create_run_folder, write_extras
+from cubesat_adcs.analysis.summary import Summary
+from cubesat_adcs.environment.ephemeris import Ephemeris
+from cubesat_adcs.errors import InputError, RunError
+from cubesat_adcs.flight.target import target_direction
+from cubesat_adcs.ros.diagnostics import ERROR
+from cubesat_adcs.ros.inputs.flight_inputs import Sample
+from cubesat_adcs.ros.inputs.target import TargetInput
+from cubesat_adcs.ros.node import AdcsNode
+from cubesat_adcs.sim.world import row_config
+from cubesat_adcs.state_rows import ROW_COLUMNS, Control, Truth, fill_row, mean_power_w
+
+_BATCH_ROWS = 256
+_FLUSH_PERIOD_S = 0.5
+_SETTLED_FOR_S = 60.0
+
+
+class RunLog:
+    """A leader keeps one as `run_log`, and sets `completed` at the end."""
+
+    def __init__(self, node: AdcsNode) -> None:
+        self.completed = False
+        self.figures: dict[str, Any] = {}
+        self._disk_error: OSError | None = None
+        self._node, self._config = node, row_config(node.scenario)
+        self._target = TargetInput(node)
+        self._writer = _open_writer(node) if node.setup.out else None
+        self.summary = self._writer.summary if self._writer else Summary(node.scenario)
+        self._rows, self._filled = np.empty((_BATCH_ROWS, len(ROW_COLUMNS))), 0
+        self._energy_j, self._flush_at = 0.0, 0.0
+
+    def add_row(self, answer: Sample, truth: Truth, ephemeris: Ephemeris) -> None:
+        time_s = answer.readings.time_s
+        target = target_direction(self._target.target, ephemeris, time_s)
+        control = Control(answer.estimate, answer.mode, answer.dipole, target)
+        fill_row(self._rows[self._filled], self._config, time_s, truth, control, self._energy_j)
+        self._filled += 1
+        if self._filled == _BATCH_ROWS or time.monotonic() > self._flush_at:
+            self._flush()
+
+    def add_pulse(self, answer: Sample, period_s: float) -> None:
+        self._energy_j += mean_power_w(self._config, answer.dipole) * period_s
+
+    def has_settled(self, time_s: float) -> bool:
+        """Tell whether a run that goes on until it has detumbled is over."""
+        if not self._node.setup.until_detumbled:
+            return False
+        unseen_s = time_s - self.summary.time_s
+        if self.summary.detumble_time_s is not None or unseen_s >= _SETTLED_FOR_S:
+            self._flush()  # so that the end does not depend on when the last batch was written
+        since_s = self.summary.detumble_time_s
+        return since_s is not None and time_s >= since_s + _SETTLED_FOR_S
+
+    def close(self) -> None:
+        self._flush()
+        self.figures = self.summary.figures(self.completed)
+        if self._writer:
+            try:
+                self._writer.close(self.completed)
+            except OSError as error:
+                self._disk_error = error
+                (self._writer.folder / "summary.json").unlink(missing_ok=True)
+
+    def conclude(self) -> None:
+        """Write the report and print the result, once the graph has stopped."""
+        setup = self._node.setup
+        if not setup.out:
+            return
+        if not self._disk_error:
+            try:
+                write_extras(Path(setup.out), setup.report, setup.xlsx)
+            except OSError as error:
+                self._disk_error = error
+        self._print_result(Path(setup.out))
+        if self._disk_error:
+            raise RunError(f"not all of {setup.out} could be written: {self._disk_error.strerror}")
+
+    def _print_result(self, folder: Path) -> None:
+        print_result(self.figures, self._node.scenario.detumble.threshold_deg_s, folder)
+
+    def _flush(self) -> None:
+        rows, self._filled = self._rows[: self._filled], 0
+        self._flush_at = time.monotonic() + _FLUSH_PERIOD_S
+        try:
+            (self._writer or self.summary).add(rows)
+        except OSError as error:  # a full disk must not stop control
+            self._node.health.set("run folder", ERROR, f"losing rows: {error.strerror}")
+
+
+def _open_writer(node: AdcsNode) -> RunWriter:
+    folder = Path(node.setup.out)
+    if Path(node.setup.scenario) != folder / "scenario.yaml":  # started by hand
+        create_run_folder(folder, node.scenario)
+    try:
+        return RunWriter(folder, node.scenario)
+    except FileExistsError:
+        raise InputError(f"{folder} already holds a run, which is never overwritten") from None

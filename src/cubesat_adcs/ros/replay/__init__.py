@@ -1,0 +1,1 @@
+"""A bag's part in a replay."""

@@ -1,0 +1,104 @@
+"""What a replay takes from a bag: its samples, and what else flight code was told."""
+
+from functools import lru_cache
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from cubesat_adcs import topics
+from cubesat_adcs.analysis.bags import names
+from cubesat_adcs.analysis.bags.reader import read_bag
+from cubesat_adcs.analysis.bags.series import Array, Series, Stamps
+from cubesat_adcs.analysis.logs.times import rising_rows
+from cubesat_adcs.errors import InputError
+from cubesat_adcs.geometry.vectors import Vec3, as_vec3
+from cubesat_adcs.ros.inputs.sensor_gate import COMPANIONS, companion_index
+
+_SENSORS = (topics.RAW_FIELD, *COMPANIONS)
+_OTHERS = {
+    topics.TRUTH: names.ODOMETRY,
+    topics.ORDER: names.HEADER,
+    **dict.fromkeys(
+        (topics.AGES, topics.TARGET, topics.REQUEST, topics.DIPOLE, topics.REPLAYED_DIPOLE),
+        names.VECTOR,
+    ),
+}
+_FARTHEST_NS = 10**17  # three years from the others, a stamp is one from before the clock was set
+
+
+class Track(NamedTuple):
+    """Finite values at rising stamps."""
+
+    stamps_ns: Stamps
+    values: Array
+
+    def at(self, stamp_ns: int) -> Array | None:
+        index = int(self.stamps_ns.searchsorted(stamp_ns))
+        found = index < len(self.stamps_ns) and self.stamps_ns[index] == stamp_ns
+        return self.values[index] if found else None
+
+    def vector_at(self, stamp_ns: int) -> Vec3 | None:
+        return None if (row := self.at(stamp_ns)) is None else as_vec3(row[:3].tolist())
+
+
+_NO_TRACK = Track(np.empty(0, np.int64), np.empty((0, 3)))
+
+
+class Recording:
+    def __init__(self, path: Path, remaps: list[str], log_times: bool) -> None:
+        self.bag = bag = read_bag(path, [*_SENSORS, *_OTHERS], remaps)
+        bag.require(topics.RAW_FIELD)
+        self.remarks = list(bag.remarks)
+        self._log_times = log_times
+        self._series = {t: s for t, s in bag.series.items() if s.kind == _OTHERS.get(t, s.kind)}
+        self._tracks = {
+            topic: self._track(series, topic in _SENSORS)
+            for topic, series in self._series.items()
+            if topic not in (topics.TARGET, topics.ORDER)
+        }
+        self.stamps_ns = self.track(topics.RAW_FIELD).stamps_ns
+        # A run in real time says which readings reached its filter, and in time.
+        used = np.intersect1d(self.stamps_ns, self.track(topics.AGES).stamps_ns)
+        if len(used) and not (remaps or log_times):
+            self.stamps_ns = used
+        else:
+            self._tracks.pop(topics.AGES, None)
+        if len(self.stamps_ns) < 2:
+            raise InputError(f"{path} has fewer than two field readings that can be used")
+
+    def track(self, topic: str) -> Track:
+        return self._tracks.get(topic, _NO_TRACK)
+
+    def messages(self, topic: str) -> Series | None:
+        return self._series.get(topic)
+
+    def companion(self, topic: str, stamp_ns: int, step_ns: int) -> Array | None:
+        """Return the gyro's or the sun sensor's reading in a sample, as the filter node would."""
+        track = self.track(topic)
+        if (ages_s := self.track(topics.AGES).at(stamp_ns)) is not None:
+            age_s = ages_s[COMPANIONS.index(topic)]
+            return None if age_s < 0 else track.at(stamp_ns - round(age_s * 1e9))
+        index = companion_index(track.stamps_ns.data, stamp_ns, step_ns)
+        return None if index is None else track.values[index]
+
+    def _track(self, series: Series, is_sensor: bool) -> Track:
+        stamps = series.logged_ns if self._log_times else series.stamps_ns
+        sound = np.isfinite(series.values).all(axis=1) & (stamps >= 0)
+        rows = np.flatnonzero(sound & (np.abs(stamps - np.median(stamps)) < _FARTHEST_NS))
+        rising, repeated, backward = rising_rows(stamps[rows])
+        reasons = {
+            "with a value or stamp that cannot be": len(series) - len(rows),
+            "with a repeated stamp": repeated,
+            "with a stamp out of order": backward,
+        }
+        if is_sensor and (dropped := [f"{n:,} {why}" for why, n in reasons.items() if n]):
+            self.remarks.append(f"dropped from {series.topic}: {', '.join(dropped)}")
+        rows = rows[rising]
+        whole = len(rows) == len(series)
+        return Track(stamps, series.values) if whole else Track(stamps[rows], series.values[rows])
+
+
+@lru_cache(maxsize=1)  # the command reads the bag to check it, and its player then needs it too
+def load_recording(bag: str, remaps: str, log_times: bool) -> Recording:
+    return Recording(Path(bag), remaps.split(), log_times)

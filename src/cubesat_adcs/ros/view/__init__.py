@@ -1,0 +1,1 @@
+"""The picture for rviz: markers and transforms."""

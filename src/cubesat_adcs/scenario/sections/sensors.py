@@ -1,0 +1,235 @@
+"""The sensors, their calibration, and the filter behind them."""
+
+import math
+import re
+from collections.abc import Sequence
+from typing import Annotated, Any, Literal, Self
+
+import numpy as np
+from pydantic import BeforeValidator, Field, field_validator, model_validator
+
+from cubesat_adcs.geometry.euler import from_roll_pitch_yaw
+from cubesat_adcs.geometry.rotations import to_matrix
+from cubesat_adcs.geometry.vectors import IDENTITY_MATRIX, ZERO, Mat3
+from cubesat_adcs.scenario.sections.base import (
+    ANY_CASE,
+    Integer,
+    Matrix,
+    Number,
+    Positive,
+    Section,
+    Vector,
+    vector_within,
+)
+
+# The addresses that each chip can be strapped to. The first is the usual one.
+GYRO_ADDRESSES = (0x68, 0x69)
+ADC_ADDRESSES = (0x48, 0x49, 0x4A, 0x4B)
+MAGNETOMETER_ADDRESSES: dict[str, tuple[int, ...]] = {
+    "lis3mdl": (0x1C, 0x1E),
+    "hmc5883l": (0x1E,),
+    "qmc5883l": (0x0D,),
+    "mlx90393": (0x0C, 0x0D, 0x0E, 0x0F, *range(0x10, 0x1C)),
+}
+
+
+def _from_hex(value: Any) -> Any:
+    text = value.strip() if isinstance(value, str) else ""
+    if re.fullmatch(r"[0-7][a-fA-F]", text):
+        raise ValueError(f"should be a number, not {text}. Write 0x{text.upper()}")
+    return int(text, 16) if re.fullmatch(r"0[xX][0-9a-fA-F]+", text) else value
+
+
+def _from_digits(value: Any) -> Any:
+    return int(value) if isinstance(value, str) and re.fullmatch(r"[0-9]{1,9}", value) else value
+
+
+def _as_list(value: Any) -> Any:
+    return value if isinstance(value, list | tuple) else (value,)
+
+
+def _for_each_cell(value: Any) -> Any:
+    values = _as_list(value)
+    if len(values) not in (1, 4, 6):
+        raise ValueError("should be one number, or a list of 6 (4 for slits)")
+    return [*values] * 6 if len(values) == 1 else values
+
+
+_Address = Annotated[Integer, BeforeValidator(_from_hex)]
+_QUOTED = BeforeValidator(_from_digits)
+_CellVolts = Annotated[tuple[Number, ...], BeforeValidator(_for_each_cell)]
+
+
+def _check_address(key: str, address: int, allowed: Sequence[int], chip: str) -> None:
+    if address in allowed:
+        return
+    names = [f"0x{each:02X}" for each in allowed]
+    choices = f"from {names[0]} to {names[-1]}" if len(names) > 4 else " or ".join(names)
+    # i2cdetect prints hexadecimal without saying so.
+    meant = next((name for name in names if name[2:] == str(address)), None)
+    given = f"{address}. Write {meant}" if meant else f"0x{address:02X}"
+    raise ValueError(f".{key} of the {chip} should be {choices}, not {given}")
+
+
+class MountedSensor(Section):
+    mounting_rpy_deg: Vector = Field(
+        ZERO, description="Roll, pitch and yaw of the sensor's axes in the body."
+    )
+
+    def sensor_to_body(self) -> Mat3:
+        return to_matrix(from_roll_pitch_yaw(*map(math.radians, self.mounting_rpy_deg)))
+
+
+class GyroCalibration(Section):
+    bias_rad_s: Annotated[Vector, vector_within(10)] = Field(
+        ZERO, description="Taken off each raw reading."
+    )
+    noise_rad_s: Vector | None = Field(
+        None, description="The measured noise of each axis. Flight code then assumes the largest."
+    )
+
+
+class MagnetometerCalibration(Section):
+    offset_t: Annotated[Vector, vector_within(1)] = Field(ZERO, description="Hard iron.")
+    matrix: Matrix = Field(
+        IDENTITY_MATRIX, description="Soft iron: corrected = matrix · (raw − offset_t)."
+    )
+
+    @field_validator("matrix")
+    @classmethod
+    def _keeps_handedness(cls, matrix: Mat3) -> Mat3:
+        # A mirrored field reverses the torque, which spins the satellite up.
+        if not np.linalg.det(matrix) > 0:
+            raise ValueError("should have a positive determinant")
+        return matrix
+
+
+class Gyro(MountedSensor):
+    """The rate gyro."""
+
+    noise_rad_s: Number = Field(0.002, ge=0, le=10, description="1σ of a sample.")
+    bias_rad_s: Annotated[Vector, vector_within(10)] = Field(
+        ZERO, description="Truth: the bias at the start."
+    )
+    drift_rad_s_per_sqrt_s: Number = Field(
+        0.0, ge=0, le=1, description="Truth: the random walk of the bias."
+    )
+    fails_at_s: Positive | None = Field(None, description="Truth: when the gyro stops working.")
+    address: _Address = Field(0x68, description="Of the MPU-6050: 0x68, or 0x69 with AD0 high.")
+    range_deg_s: Annotated[Literal[250, 500, 1000, 2000], _QUOTED] = Field(
+        250, description="The chip's full scale."
+    )
+    bandwidth_hz: Annotated[Literal[188, 98, 42, 20, 10, 5], _QUOTED] = Field(
+        42, description="Of the chip's low-pass filter. A narrower one is quieter, and later."
+    )
+    calibration: GyroCalibration = Field(
+        GyroCalibration(), description="What flight code corrects: these keys, or a file's path."
+    )
+
+    @model_validator(mode="after")
+    def _address_exists(self) -> Self:
+        _check_address("address", self.address, GYRO_ADDRESSES, "MPU-6050")
+        return self
+
+
+class Magnetometer(MountedSensor):
+    """The magnetometer."""
+
+    noise_t: Number = Field(2.0e-6, ge=0, le=1e-3, description="1σ of a sample.")
+    bias_t: Annotated[Vector, vector_within(1)] = Field(ZERO, description="Truth: the bias.")
+    chip: Annotated[Literal["lis3mdl", "hmc5883l", "qmc5883l", "mlx90393"], ANY_CASE] = Field(
+        "lis3mdl", description="The chip on the I2C bus."
+    )
+    address: _Address | None = Field(None, description="Default: the chip's usual address.")
+    range_t: Number | None = Field(
+        None, gt=0, le=1, description="The least full scale to use. Default: to suit the field."
+    )
+    calibration: MagnetometerCalibration = Field(
+        MagnetometerCalibration(),
+        description="What flight code corrects: these keys, or a file's path.",
+    )
+
+    @model_validator(mode="after")
+    def _address_exists(self) -> Self:
+        allowed = MAGNETOMETER_ADDRESSES[self.chip]
+        _check_address("address", self.bus_address, allowed, self.chip.upper())
+        return self
+
+    @property
+    def bus_address(self) -> int:
+        return MAGNETOMETER_ADDRESSES[self.chip][0] if self.address is None else self.address
+
+
+class SunCalibration(Section):
+    """One voltage for all the cells, or a list in the order +x, −x, +y, −y, +z, −z."""
+
+    dark_v: _CellVolts = Field((0.0,) * 6, description="Of each cell in the dark.")
+    full_sun_v: _CellVolts = Field((2.0,) * 6, description="Of each cell as it faces the sun.")
+
+    @model_validator(mode="after")
+    def _light_raises_the_voltage(self) -> Self:
+        if any(
+            full < dark + 1e-3 for dark, full in zip(self.dark_v, self.full_sun_v, strict=False)
+        ):
+            raise ValueError(".full_sun_v should be at least 1 mV above dark_v for each cell")
+        return self
+
+
+class SunSensor(MountedSensor):
+    """The sun cells."""
+
+    noise: Number = Field(0.01, ge=0, le=1, description="1σ of each cell, as a share of full sun.")
+    kind: Annotated[Literal["cells", "slits"], ANY_CASE] = Field(
+        "cells", description="A cosine cell on each face, or two slit sensors that look along +z."
+    )
+    addresses: Annotated[tuple[_Address, ...], BeforeValidator(_as_list)] = Field(
+        (0x48, 0x49), description="Of the ADS1115s: 0x48 to 0x4B. Slits use the first alone."
+    )
+    supply_v: Number = Field(
+        3.3,
+        ge=2,
+        le=5.5,
+        description="Of the ADS1115s and the amplifiers, which clip at it.",
+    )
+    calibration: SunCalibration = Field(
+        SunCalibration(), description="The cells' voltages: these keys, or a file's path."
+    )
+
+    @model_validator(mode="after")
+    def _can_be_wired(self) -> Self:
+        for address in self.addresses:
+            _check_address("addresses", address, ADC_ADDRESSES, "ADS1115")
+        if not self.cell_count <= 4 * len(set(self.addresses)) or len(self.addresses) > 2:
+            raise ValueError(".addresses should name two ADS1115s for cells, or one for slits")
+        if min(len(self.calibration.dark_v), len(self.calibration.full_sun_v)) < self.cell_count:
+            raise ValueError(".calibration should have a voltage for each of the six cells")
+        if max(self.calibration.full_sun_v) >= self.clip_v:
+            raise ValueError(
+                f".calibration.full_sun_v should be under {self.clip_v:.3g} V, where a "
+                f"{self.supply_v:g} V amplifier clips. Lower the cells' gain, or set supply_v"
+            )
+        return self
+
+    @property
+    def clip_v(self) -> float:
+        """Even a rail-to-rail amplifier stops a little short of its supply."""
+        return 0.97 * self.supply_v
+
+    @property
+    def cell_count(self) -> int:
+        return 6 if self.kind == "cells" else 4
+
+    @property
+    def adc_addresses(self) -> tuple[int, ...]:
+        return self.addresses if self.kind == "cells" else self.addresses[:1]
+
+    @property
+    def adc_cells(self) -> tuple[tuple[int, ...], ...]:
+        """The cell on each input of each ADS1115. An even split is the quickest to read."""
+        return ((0, 2, 4), (1, 3, 5)) if self.kind == "cells" else ((0, 1, 2, 3),)
+
+
+class Filter(Section):
+    """Smoothing of the calibrated readings."""
+
+    weight: Number = Field(0.3, gt=0, le=1, description="S in y = S·x + (1 − S)·y. 1 is none.")

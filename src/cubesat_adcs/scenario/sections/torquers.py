@@ -1,0 +1,167 @@
+"""The three torque rods, and the circuit that drives them."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from cubesat_adcs.design.rod import REFERENCE_COIL, REFERENCE_ROD
+from cubesat_adcs.scenario.sections.base import ANY_CASE, Integer, Number, Section
+
+_Sign = Literal[1, -1]
+_Axis = Literal["+x", "-x", "+y", "-y", "+z", "-z"]
+Lines = tuple[tuple[int, ...], ...]
+
+_L298N_DROP_V = 2.0
+_PCA9685_MOST_HZ = 1526
+_GPIO_DUTY_STEPS = 100  # gpiozero passes whole percents to lgpio
+# IN1, IN2 and the third input of each bridge. The pins are among those that a Pi boots pulled low.
+_DEFAULT_LINES = {
+    "pca9685": ((0, 1, 6), (2, 3, 7), (4, 5, 8)),
+    "gpio": ((17, 27, 12), (22, 23, 13), (24, 25, 18)),
+}
+_USABLE_LINES = {"pca9685": range(16), "gpio": range(4, 28)}
+
+
+class Torquers(Section):
+    """Three like rods along the body axes. The defaults are those of the reference rod."""
+
+    max_dipole_am2: Number = Field(0.2, gt=0, le=1000, description="The limit of each rod.")
+    pwm_bits: Integer = Field(8, ge=1, le=24, description="The resolution of the duty.")
+    on_fraction: Number = Field(
+        1.0, gt=0, le=1, description="The share of each period for which the coils are driven."
+    )
+    dipole_per_amp_m2: Number = Field(
+        REFERENCE_COIL.dipole_per_amp_m2,
+        ge=1e-6,
+        le=1e5,
+        description="Turns × area × the core's gain.",
+    )
+    resistance_ohm: Number = Field(
+        REFERENCE_COIL.resistance_ohm, ge=1e-3, le=1e6, description="Of one rod's winding."
+    )
+    inductance_h: Number = Field(
+        REFERENCE_COIL.inductance_h, ge=0, le=1000, description="Of one rod."
+    )
+    induced_am2_per_t: Number = Field(
+        REFERENCE_ROD.induced_am2_per_t,
+        ge=0,
+        le=1e7,
+        description="The moment that an outside field induces in a core.",
+    )
+    max_current_a: Number | None = Field(
+        None, gt=0, le=100, description="A rod's current limit. Default: that of max_dipole_am2."
+    )
+    supply_v: Number | None = Field(
+        None, gt=0, le=100, description="The bridges' supply. Default: full duty is the limit."
+    )
+    series_resistance_ohm: Number = Field(
+        0.0, ge=0, le=1e6, description="A resistor in series with each rod."
+    )
+    polarity: tuple[_Sign, _Sign, _Sign] = Field(
+        (1, 1, 1), description="Truth: −1 for a rod that is wired backwards."
+    )
+    output: Annotated[Literal["pca9685", "gpio"], ANY_CASE] = Field(
+        "pca9685", description="What makes the PWM: a PCA9685, or the Pi's own pins."
+    )
+    address: Integer = Field(0x40, ge=0x40, le=0x77, description="Of the PCA9685.")
+    bridge: Annotated[Literal["drv8833", "tb6612fng", "l298n"], ANY_CASE] = Field(
+        "drv8833", description="The H-bridges."
+    )
+    bridge_drop_v: Number | None = Field(
+        None, ge=0, le=100, description="Lost in a bridge. Default: 2 for the L298N, or else 0."
+    )
+    lines: tuple[tuple[Integer, ...], ...] | None = Field(
+        None,
+        description="For each of the three bridges, the channels or BCM pins on IN1, IN2 and, "
+        "except for the DRV8833, PWM or EN. Default: the manual's wiring.",
+    )
+    axes: tuple[_Axis, _Axis, _Axis] = Field(
+        ("+x", "+y", "+z"),
+        description="Which way the dipole points when each bridge drives forward. "
+        "`adcs doctor` finds it.",
+    )
+    pwm_frequency_hz: Number = Field(1500.0, ge=24, le=10_000, description="Of the outputs.")
+    heartbeat_pin: Integer | None = Field(
+        None, ge=4, le=27, description="The BCM pin whose pulses keep the bridges enabled."
+    )
+    heartbeat_hold_s: Number = Field(
+        0.25, ge=0.05, le=10, description="How long the bridges stay enabled after a rising edge."
+    )
+    accept_stuck_output_risk: bool = Field(
+        False, description="Start even if an output stuck at full duty would overload a rod."
+    )
+
+    @field_validator("lines", mode="before")
+    @classmethod
+    def _in_three_rows(cls, given: Any) -> Any:
+        """A ROS parameter cannot be nested, so a flat list will do."""
+        if given is None:
+            return None
+        if isinstance(given, list | tuple):
+            nested = [isinstance(row, list | tuple) for row in given]
+            if all(nested):
+                return given
+            if not any(nested):
+                width = max(1, len(given) // 3)
+                return [given[start : start + width] for start in range(0, len(given), width)]
+        raise ValueError("should be a list for each bridge, as in [[0, 1], [2, 3], [4, 5]]")
+
+    @field_validator("axes", mode="before")
+    @classmethod
+    def _with_signs(cls, given: Any) -> Any:
+        if not isinstance(given, list | tuple):
+            return given
+        names = [str(axis).strip().lower().replace("−", "-") for axis in given]
+        if sorted(name.lstrip("+-") for name in names) != ["x", "y", "z"]:
+            raise ValueError("should name x, y and z once each, as in [+x, -z, +y]")
+        return [name if len(name) > 1 else f"+{name}" for name in names]
+
+    @model_validator(mode="after")
+    def _can_be_wired(self) -> Self:
+        rows, usable = self.bridge_lines, _USABLE_LINES[self.output]
+        used = [line for row in rows for line in row]
+        if [len(row) for row in rows] != [self._inputs_per_bridge] * 3:
+            raise ValueError(
+                f".lines should be three lists of {self._inputs_per_bridge} for the {self.bridge}"
+            )
+        if len(set(used)) < len(used) or not set(used) <= set(usable):
+            raise ValueError(f".lines should all differ, and be from {usable[0]} to {usable[-1]}")
+        if self.output == "gpio" and self.heartbeat_pin in used:
+            raise ValueError(f".heartbeat_pin {self.heartbeat_pin} already drives a bridge")
+        if self.output == "pca9685" and self.pwm_frequency_hz > _PCA9685_MOST_HZ:
+            raise ValueError(f".pwm_frequency_hz should be at most {_PCA9685_MOST_HZ} on a PCA9685")
+        if self.full_duty_v <= 0:
+            raise ValueError(f".supply_v should be over the bridge's drop of {self.drop_v:g} V")
+        return self
+
+    @property
+    def circuit_ohm(self) -> float:
+        return self.resistance_ohm + self.series_resistance_ohm
+
+    @property
+    def drop_v(self) -> float:
+        if self.bridge_drop_v is not None:
+            return self.bridge_drop_v
+        return _L298N_DROP_V if self.bridge == "l298n" else 0.0
+
+    @property
+    def full_duty_v(self) -> float:
+        """Across rod and resistor. With no supply described, it is what gives the most dipole."""
+        if self.supply_v is None:
+            return self.max_dipole_am2 / self.dipole_per_amp_m2 * self.circuit_ohm
+        return self.supply_v - self.drop_v
+
+    @property
+    def duty_steps(self) -> int:
+        steps: int = 2**self.pwm_bits - 1
+        return min(steps, _GPIO_DUTY_STEPS) if self.output == "gpio" else steps
+
+    @property
+    def bridge_lines(self) -> Lines:
+        if self.lines is not None:
+            return self.lines
+        return tuple(row[: self._inputs_per_bridge] for row in _DEFAULT_LINES[self.output])
+
+    @property
+    def _inputs_per_bridge(self) -> int:
+        return 2 if self.bridge == "drv8833" else 3

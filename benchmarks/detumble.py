@@ -135,7 +135,7 @@ def judge_step_time(bars: Bars) -> None:
         )
         state, _estimate, _mode = flight_step(config, state, raw, table)
         spans_s.append(time.thread_time() - start_s)
-        world.pulse(state.dipole, scenario.step_ns)
+        world.pulse(state.command, scenario.step_ns)
     slowest_ms = 1e3 * float(np.percentile(spans_s, 99))
     bars.at_most("uncompiled step with predictive and mekf, 99th percentile", slowest_ms, 10, "ms")
 

@@ -130,7 +130,7 @@ def uncompiled_step(bars: Bars) -> None:
             raw, table, start_s = world.read_sensors(), world.tables.at(0.0), time.thread_time()
             state, _estimate, _mode = flight_step(config, state, raw, table)
             spans_s.append(time.thread_time() - start_s)
-            world.pulse(state.dipole, scenario.step_ns)
+            world.pulse(state.command, scenario.step_ns)
         median_ms, slowest_ms = 1e3 * np.percentile(spans_s, [50, 99])
         bars.note(f"uncompiled step, {label}: median", median_ms, "ms")
         bars.at_most(f"uncompiled step, {label}: 99th percentile", slowest_ms, 10, "ms")

@@ -91,8 +91,7 @@ def test_the_installed_command_runs_through_the_entrypoint(image, enter):
 def test_ros2_finds_the_package_and_its_views_from_another_python(image, enter):
     assert enter("printenv", "AMENT_PREFIX_PATH").strip() == f"{image}:/ros"
     assert (image / "share/ament_index/resource_index/packages/cubesat_adcs").exists()
-    code = "from cubesat_adcs.bringup.rviz import Scenario, rviz_config;"
-        "print(rviz_config(Scenario()))"
+    code = "from cubesat_adcs.bringup.rviz import *; print(rviz_config(Scenario()))"
     found = enter(sys.executable, "-c", code).strip()
     assert found == str(image / "share/cubesat_adcs/config/orbit.rviz")
 

@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 
 from cubesat_adcs.flight.filter import filter_step, initial_filter_state
-from cubesat_adcs.flight.readings import Readings
+from cubesat_adcs.flight.readings import RawReadings
 from cubesat_adcs.geometry.vectors import ZERO
 from cubesat_adcs.scenario.flight_config import filter_config
 from cubesat_adcs.scenario.load import load_scenario
 
-STILL = Readings(0.0, (0.01, 0.0, 0.0), (3e-5, 0.0, 0.0), (0.0, 0.0, 1.0), True)
+STILL = RawReadings(0.0, (0.01, 0.0, 0.0), (3e-5, 0.0, 0.0), (0.0, 0.0, 1.0), True)
 
 
 def filtered(samples, *settings, times=None):
@@ -23,7 +23,7 @@ def filtered(samples, *settings, times=None):
 
 
 def test_a_step_is_followed_as_the_weighted_filter_says():
-    results = filtered([STILL] * 3 + [STILL._replace(rate_body=(0.02, 0.0, 0.0))] * 10)
+    results = filtered([STILL] * 3 + [STILL._replace(rate_sensor=(0.02, 0.0, 0.0))] * 10)
     expected = 0.02 - 0.01 * 0.7 ** np.arange(1, 11)
     assert [r.rate_body[0] for r in results[3:]] == pytest.approx(expected)
 
@@ -45,47 +45,49 @@ def test_calibration_comes_first_and_then_the_mounting():
 @pytest.mark.parametrize(
     "wild",
     [
-        {"field_body": (-8e-4, 1e-4, 0.0)},
-        {"field_body": (-3e-5, 0.0, 0.0)},
-        {"field_body": (math.nan, 0.0, 0.0)},
-        {"rate_body": (0.0, 4.0, 0.0)},
-        {"rate_body": (0.0, math.inf, 0.0)},
+        {"field_sensor": (-8e-4, 1e-4, 0.0)},
+        {"field_sensor": (-3e-5, 0.0, 0.0)},
+        {"field_sensor": (math.nan, 0.0, 0.0)},
+        {"rate_sensor": (0.0, 4.0, 0.0)},
+        {"rate_sensor": (0.0, math.inf, 0.0)},
     ],
 )
 def test_one_wild_sample_never_comes_out(place, wild):
     samples = [STILL] * 10
     samples[place] = STILL._replace(**wild)
     results = filtered(samples)
-    assert {r.field_body for r in results} <= {ZERO, STILL.field_body}
-    assert {r.rate_body for r in results if r.gyro_ok} == {STILL.rate_body}
+    assert {r.field_body for r in results} <= {ZERO, STILL.field_sensor}
+    assert {r.rate_body for r in results if r.gyro_ok} == {STILL.rate_sensor}
     assert results[-1][1:] == STILL[1:]
 
 
 def test_a_real_jump_is_believed_within_three_samples():
-    pushed = STILL._replace(rate_body=(0.0, 0.0, 0.5))
-    assert filtered([STILL] * 5 + [pushed] * 3)[-1].rate_body == pushed.rate_body
+    pushed = STILL._replace(rate_sensor=(0.0, 0.0, 0.5))
+    assert filtered([STILL] * 5 + [pushed] * 3)[-1].rate_body == pushed.rate_sensor
 
 
 @pytest.mark.parametrize("turn_deg", [2, 18, 57, 170, 179, 180])
 def test_a_fast_tumble_is_not_taken_for_wild_samples(turn_deg):
     angles = np.radians(turn_deg) * np.arange(50)
-    samples = [STILL._replace(field_body=(5e-5 * np.cos(a), 5e-5 * np.sin(a), 0.0)) for a in angles]
+    samples = [
+        STILL._replace(field_sensor=(5e-5 * np.cos(a), 5e-5 * np.sin(a), 0.0)) for a in angles
+    ]
     results = filtered(samples, "magnetometer.noise_t=4e-7")
     assert ZERO not in [r.field_body for r in results[4:]]
 
 
 @pytest.mark.parametrize("resumes_at", [9.0, -9.0])
 def test_nothing_is_carried_over_a_gap(resumes_at):
-    later = STILL._replace(field_body=(3.1e-5, 0.0, 0.0))
+    later = STILL._replace(field_sensor=(3.1e-5, 0.0, 0.0))
     times = [0.0, 0.1, 0.2, resumes_at, resumes_at + 0.1]
     results = filtered([STILL] * 3 + [later] * 2, times=times)
-    assert [r.field_body for r in results[3:]] == [ZERO, later.field_body]
+    assert [r.field_body for r in results[3:]] == [ZERO, later.field_sensor]
 
 
 def test_an_early_sample_makes_no_gap_of_the_next():
     results = filtered([STILL] * 6, times=[0.0, 0.1, 0.2, 0.39, 0.4, 0.5])
-    assert [r.field_body for r in results[1:]] == [STILL.field_body] * 5
+    assert [r.field_body for r in results[1:]] == [STILL.field_sensor] * 5
 
 
 def test_the_sun_does_not_linger_into_eclipse():
-    assert filtered([STILL] * 5 + [STILL._replace(sun_body=ZERO)])[-1].sun_body == ZERO
+    assert filtered([STILL] * 5 + [STILL._replace(sun_sensor=ZERO)])[-1].sun_body == ZERO

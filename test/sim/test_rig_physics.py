@@ -48,7 +48,7 @@ def test_a_coils_field_dies_away_at_the_magnetometer_with_l_over_r():
     lag_ns = round(1e9 * rods.inductance_h / rods.circuit_ohm)
 
     def coil_field():
-        return world.read_sensors().field_body[1] - world.truth().field_body[1]
+        return world.read_sensors().field_sensor[1] - world.truth().field_body[1]
 
     world.advance((0.0, 0.2, 0.0), 50 * lag_ns)
     assert coil_field() == pytest.approx(-8e-4 * 0.2)

@@ -29,7 +29,7 @@ class Flight:
                 self.config, self.state, world.read_sensors(), self.table
             )
             states.append(self.state)
-            world.pulse(self.state.dipole, self.scenario.step_ns)
+            world.pulse(self.state.command, self.scenario.step_ns)
             x, y, z = world.state.motion.rate_body
             rate = (x, y, z + math.radians(push_deg_s2) * step_s)
             world.state = world.state._replace(motion=world.state.motion._replace(rate_body=rate))

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from cubesat_adcs.flight.allocation import allocate
+from cubesat_adcs.flight.command import NO_COMMAND, Command
 from cubesat_adcs.flight.computer import flight_step, initial_flight_state
 from cubesat_adcs.flight.estimate import attitude_only
 from cubesat_adcs.flight.pointing.step import initial_pointing_state, pointing_step
@@ -29,13 +30,13 @@ class Flight:
     def run(self, seconds, tamper=lambda raw: raw):
         rows, world = [], self.world
         for _ in range(round(seconds / self.scenario.step_s)):
-            raw, dipole = tamper(world.read_sensors()), ZERO
+            raw, command = tamper(world.read_sensors()), NO_COMMAND
             if raw is not None:
                 table = world.tables.at(world.time_s)
                 self.state, self.estimate, _ = flight_step(self.config, self.state, raw, table)
                 rows.append(self._errors())
-                dipole = self.state.dipole
-            world.pulse(dipole, self.scenario.step_ns)
+                command = self.state.command
+            world.pulse(command, self.scenario.step_ns)
         return pd.DataFrame(rows, columns=["error", "sigma", "rate_error"], dtype=float)
 
     def change_motion(self, **parts):
@@ -67,5 +68,5 @@ def pointed_with_truth(scenario):
         rate = np.array(truth.rate_body)
         energy = rate @ np.array(config.vehicle.inertia) @ rate / 2
         rows.append((math.degrees(error), math.degrees(norm(truth.rate_body)), energy))
-        world.pulse(allocate(config.rods, request).dipole, scenario.step_ns)
+        world.pulse(Command(allocate(config.rods, request).dipole), scenario.step_ns)
     return pd.DataFrame(rows, columns=["error", "rate", "energy"])

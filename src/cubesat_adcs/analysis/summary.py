@@ -12,17 +12,21 @@ from cubesat_adcs.geometry.rotations import rotate
 from cubesat_adcs.geometry.vectors import mat_vec
 from cubesat_adcs.scenario.flight_config import vehicle
 from cubesat_adcs.scenario.schema import Scenario
-from cubesat_adcs.state_rows import ROW_COLUMNS
+from cubesat_adcs.state_rows import (
+    ATTITUDE,
+    ENERGY,
+    ESTIMATED_ATTITUDE,
+    ESTIMATED_RATE,
+    POINTING_ERROR,
+    RATE,
+    TIME,
+    columns,
+)
 
 Array = NDArray[np.float64]
 
 RUN_FOLDER_VERSION = 1
 _SETTLED_FROM = 2 / 3  # mean errors are those of the last third of the run
-
-
-def columns(rows: Array, first: str, count: int) -> Array:
-    start = ROW_COLUMNS.index(first)
-    return rows[:, start : start + count]
 
 
 def attitude_errors(true: Array, believed: Array) -> Array:
@@ -60,17 +64,17 @@ class Summary:
     def add(self, rows: Array) -> None:
         if not len(rows):
             return
-        times = rows[:, 0]
-        self.time_s, self._energy_j = float(times[-1]), float(columns(rows, "energy", 1)[-1, 0])
+        times = columns(rows, TIME)[:, 0]
+        self.time_s, self._energy_j = float(times[-1]), float(columns(rows, ENERGY)[-1, 0])
 
-        true_rate = columns(rows, "wx", 3)
-        rate = np.where(np.isnan(true_rate), columns(rows, "est_wx", 3), true_rate)  # a real rig
+        true_rate = columns(rows, RATE)
+        rate = np.where(np.isnan(true_rate), columns(rows, ESTIMATED_RATE), true_rate)  # a real rig
         rates = np.degrees(np.linalg.norm(rate, axis=1))
         self._follow_rate(times[~np.isnan(rates)], rates[~np.isnan(rates)])
 
         settled = rows[times >= _SETTLED_FROM * self._scenario.duration_s]
-        attitude = attitude_errors(columns(settled, "qx", 4), columns(settled, "est_qx", 4))
-        errors = np.column_stack([attitude, columns(settled, "pointing_error", 1)])
+        attitude = attitude_errors(columns(settled, ATTITUDE), columns(settled, ESTIMATED_ATTITUDE))
+        errors = np.column_stack([attitude, columns(settled, POINTING_ERROR)])
         self._sums += np.nansum(errors, axis=0)
         self._counts += (~np.isnan(errors)).sum(axis=0)
 

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from cubesat_adcs.geometry.rotations import Quat
+from cubesat_adcs.geometry.rotations import UNKNOWN_ATTITUDE, Quat
 from cubesat_adcs.geometry.vectors import ZERO, Mat3, Vec3
 
 UNKNOWN_COVARIANCE: Mat3 = (ZERO, ZERO, ZERO)
@@ -20,3 +20,6 @@ class Estimate(NamedTuple):
 def attitude_only(attitude: Quat, rate_body: Vec3) -> Estimate:
     """Return the estimate of a method, such as TRIAD, that finds nothing but the attitude."""
     return Estimate(attitude, rate_body, ZERO, UNKNOWN_COVARIANCE, ZERO, ZERO)
+
+
+NO_ESTIMATE = attitude_only(UNKNOWN_ATTITUDE, ZERO)

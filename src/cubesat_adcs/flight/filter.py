@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from cubesat_adcs.flight.readings import Readings
+from cubesat_adcs.flight.readings import RawReadings, Readings
 from cubesat_adcs.flight.smoothing import NO_TRACK, STEADY, Track, is_believed, track_step
 from cubesat_adcs.geometry.vectors import ZERO, Mat3, Vec3, is_finite, mat_vec, norm, sub
 
@@ -40,7 +40,7 @@ def initial_filter_state() -> FilterState:
 
 
 def filter_step(
-    config: FilterConfig, state: FilterState, raw: Readings
+    config: FilterConfig, state: FilterState, raw: RawReadings
 ) -> tuple[FilterState, Readings, Readings]:
     """Return the new state, the calibrated readings, and the same readings smoothed.
 
@@ -51,23 +51,23 @@ def filter_step(
     if not 0.0 < period_s <= _GAP_PERIODS * state.period_s:  # after a gap, start afresh
         rate, field, sun = NO_TRACK, NO_TRACK, NO_TRACK
 
-    if raw.gyro_ok and is_finite(raw.rate_body):
-        sample = mat_vec(config.gyro_to_body, sub(raw.rate_body, config.gyro_bias))
+    if raw.gyro_ok and is_finite(raw.rate_sensor):
+        sample = mat_vec(config.gyro_to_body, sub(raw.rate_sensor, config.gyro_bias))
         slack = _SLACK_SIGMAS * config.gyro_noise_rad_s + _RATE_SLACK_RAD_S
         rate = track_step(rate, sample, config.weight, slack)
     else:
         rate = NO_TRACK
 
-    if _is_reading(raw.field_body):
-        sample = mat_vec(config.field_to_body, sub(raw.field_body, config.field_offset))
+    if _is_reading(raw.field_sensor):
+        sample = mat_vec(config.field_to_body, sub(raw.field_sensor, config.field_offset))
         slack = _SLACK_SIGMAS * config.field_noise_t + _FIELD_SLACK_SHARE * norm(field.last)
         field = track_step(field, sample, config.weight, slack)
     else:
         field = NO_TRACK
 
-    if _is_reading(raw.sun_body):
+    if _is_reading(raw.sun_sensor):
         slack = _SLACK_SIGMAS * config.sun_noise + _SUN_SLACK
-        sun = track_step(sun, mat_vec(config.sun_to_body, raw.sun_body), config.weight, slack)
+        sun = track_step(sun, mat_vec(config.sun_to_body, raw.sun_sensor), config.weight, slack)
     else:
         sun = NO_TRACK
 

@@ -1,15 +1,25 @@
-"""One sample of all the sensors."""
+"""One sample of all the sensors. Take its parts by name, so that a new sensor can add one."""
 
 from typing import NamedTuple
 
-from cubesat_adcs.geometry.vectors import Vec3
+from cubesat_adcs.geometry.vectors import ZERO, Vec3
+
+
+class RawReadings(NamedTuple):
+    """As the sensors give them: each in its own axes, with no calibration."""
+
+    time_s: float  # from the start of the run
+    rate_sensor: Vec3 = ZERO
+    field_sensor: Vec3 = ZERO  # zero: no reading
+    sun_sensor: Vec3 = ZERO  # in units of full sun, and not normalised; zero: no sun
+    gyro_ok: bool = False
 
 
 class Readings(NamedTuple):
-    """Raw readings are in each sensor's own axes. The filter turns them into body axes."""
+    """What the filter makes of them: calibrated, and in body axes."""
 
-    time_s: float  # from the start of the run
-    rate_body: Vec3
-    field_body: Vec3  # zero: no reading
-    sun_body: Vec3  # in units of full sun, and not normalised; zero: no sun
-    gyro_ok: bool
+    time_s: float
+    rate_body: Vec3 = ZERO
+    field_body: Vec3 = ZERO
+    sun_body: Vec3 = ZERO
+    gyro_ok: bool = False

@@ -14,6 +14,10 @@ class Target(NamedTuple):
     direction_fixed: Vec3  # used by FIXED alone
 
 
+def is_set(target: Target) -> bool:
+    return target.kind != NOWHERE
+
+
 def target_direction(target: Target, ephemeris: Ephemeris, time_s: float) -> Vec3:
     """Return a unit vector in the fixed frame, or zero if there is no target."""
     if target.kind == SUN:

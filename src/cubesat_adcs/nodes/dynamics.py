@@ -4,6 +4,8 @@ from nav_msgs.msg import Odometry
 
 from cubesat_adcs import topics
 from cubesat_adcs.errors import RunError
+from cubesat_adcs.flight.command import Command
+from cubesat_adcs.flight.readings import Readings
 from cubesat_adcs.geometry.rotations import rotate_back
 from cubesat_adcs.geometry.vectors import is_finite
 from cubesat_adcs.ros.inputs.flight_inputs import Sample
@@ -65,7 +67,7 @@ class DynamicsNode(AdcsNode):
 
     def _publish(self, stamp_ns: int) -> None:
         self._truth.publish(stamp_ns, self._world.state.motion)
-        self._sensors.publish(stamp_ns, self._world.read_sensors())
+        self._sensors.publish(stamp_ns, Readings(*self._world.read_sensors()))
 
     def _advance(self, answer: Sample) -> int | None:
         world, log = self._world, self.run_log
@@ -76,7 +78,7 @@ class DynamicsNode(AdcsNode):
         if log.completed or self._step == self._last_step:
             log.completed = True
             return None
-        world.pulse(answer.dipole, self._step_ns)
+        world.pulse(Command(answer.dipole), self._step_ns)
         log.add_pulse(answer, self._step_ns * 1e-9)
         if not is_finite(world.state.motion.rate_body):
             self.finish(RunError(DIVERGED))

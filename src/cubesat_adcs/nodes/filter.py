@@ -9,6 +9,7 @@ from std_msgs.msg import Float64
 
 from cubesat_adcs import topics
 from cubesat_adcs.flight.filter import filter_step, initial_filter_state
+from cubesat_adcs.flight.readings import RawReadings
 from cubesat_adcs.ros.inputs.flight_inputs import readings_of
 from cubesat_adcs.ros.inputs.sample_gate import Messages, SampleGate
 from cubesat_adcs.ros.inputs.sensor_gate import SensorGate
@@ -55,7 +56,7 @@ class FilterNode(AdcsNode):
         )
 
     def _step(self, stamp_ns: int, messages: Messages) -> None:
-        raw = readings_of(self.time_s(stamp_ns), *map(messages.get, _RAW))
+        raw = RawReadings(*readings_of(self.time_s(stamp_ns), *map(messages.get, _RAW)))
         self._state, calibrated, smoothed = filter_step(self._config, self._state, raw)
         if self._calibrated:
             self._calibrated.publish(stamp_ns, calibrated)

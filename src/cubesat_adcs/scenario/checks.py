@@ -8,7 +8,7 @@ import numpy as np
 from cubesat_adcs.environment.surroundings import BLOCK_S, LOOKAHEAD_S, SPACING_S, block_at
 from cubesat_adcs.environment.tle import ElementSet
 from cubesat_adcs.errors import InputError
-from cubesat_adcs.flight.target import NOWHERE, target_direction
+from cubesat_adcs.flight.target import target_direction
 from cubesat_adcs.geometry.rotations import attitude_error
 from cubesat_adcs.scenario.flight_config import rod_config, target
 from cubesat_adcs.scenario.schema import Scenario
@@ -55,9 +55,8 @@ def doubts(scenario: Scenario) -> Iterator[str]:
             yield "the rig turns about z alone, so spacecraft.rate_deg_s loses its x and y"
         if attitude_error(craft.attitude_xyzw, scenario.initial_attitude()) > 1e-6:
             yield "the rig's bearing is flat, so the attitude at the start loses its roll and pitch"
-        aimed = target(scenario)
-        x, y, _ = target_direction(aimed, scenario.surroundings().table(0), 0.0)
-        if aimed.kind != NOWHERE and math.hypot(x, y) < 1e-6:
+        x, y, _ = target_direction(target(scenario), scenario.surroundings().table(0), 0.0)
+        if scenario.has_target and math.hypot(x, y) < 1e-6:
             yield "pointing.target gives no heading on the rig: use a level vector, as in [0, 1, 0]"
     elif scenario.orbit.tle:
         age_s = scenario.orbit.epoch.timestamp() - ElementSet(*scenario.orbit.tle).epoch_unix_s

@@ -99,6 +99,15 @@ class Scenario(Section):
     def steps_per_row(self) -> int:
         return max(1, round(self.log_period_s / self.step_s))
 
+    @property
+    def has_target(self) -> bool:
+        return self.pointing.target != "none"
+
+    @property
+    def can_point(self) -> bool:
+        """Tell whether a run points when it has a target, which may come later on a topic."""
+        return self.has_target or self.estimator.kind == "mekf" or self.rig.enabled
+
     def orbit_model(self) -> Orbit:
         return self.orbit.model(self.environment.j2)
 

@@ -50,12 +50,12 @@ def run_steps(
         flight, estimate, mode = flight_step(config.flight, flight, raw, ephemeris)
         if step % config.steps_per_row == 0:
             target = target_direction(config.flight.target, ephemeris, time_s)
-            control = Control(estimate, mode, flight.dipole, target)
+            control = Control(estimate, mode, flight.command, target)
             truth = truth_of(config.plant, plant)
             fill_row(rows[logged], config.rows, time_s, truth, control, energy_j)
             logged += 1
-        plant = pulse(config.plant, plant, flight.dipole, time_s, period_s, ephemeris)
+        plant = pulse(config.plant, plant, flight.command, time_s, period_s, ephemeris)
         wander = wander_step(config.sensors, wander, period_s, noise)
-        energy_j += mean_power_w(config.rows, flight.dipole) * period_s
+        energy_j += mean_power_w(config.rows, flight.command) * period_s
         step += 1
     return LoopState(step, plant, wander, flight, energy_j), logged

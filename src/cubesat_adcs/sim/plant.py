@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from cubesat_adcs.environment.ephemeris import Ephemeris, field_at, position_at, sun_at, velocity_at
 from cubesat_adcs.environment.sun import is_sunlit
+from cubesat_adcs.flight.command import Command
 from cubesat_adcs.geometry.rotations import rotate_back
 from cubesat_adcs.geometry.vectors import ZERO, Vec3, add, add_scaled, norm, sub
 from cubesat_adcs.sim.rigid_body import Body, Loads, Motion, rk4_step
@@ -39,13 +40,13 @@ class PlantState(NamedTuple):
 def pulse(
     plant: Plant,
     state: PlantState,
-    dipole: Vec3,
+    command: Command,
     time_s: float,
     period_s: float,
     ephemeris: Ephemeris,
 ) -> PlantState:
     """Drive the coils for the first part of a period, and leave them off for the rest."""
-    span_s = plant.on_fraction * period_s
+    dipole, span_s = command.dipole_body, plant.on_fraction * period_s
     for _ in range(2 if plant.on_fraction < 1.0 else 1):
         state = advance(plant, state, dipole, time_s, span_s, ephemeris)
         dipole, time_s, span_s = ZERO, time_s + span_s, period_s - span_s

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cubesat_adcs.environment.albedo import earth_brightness, earth_view_factor
-from cubesat_adcs.flight.readings import Readings
+from cubesat_adcs.flight.readings import RawReadings
 from cubesat_adcs.flight.sun_sensing import SLIT_HALF_VIEW_TAN, SLITS, Channels, sun_vector
 from cubesat_adcs.geometry.rotations import rotate_back
 from cubesat_adcs.geometry.vectors import ZERO, Mat3, Vec3, add, add_scaled, mat_vec, norm, scale
@@ -44,9 +44,9 @@ class Wander(NamedTuple):
 
 def read_sensors(
     sensors: Sensors, plant: Plant, state: PlantState, wander: Wander, time_s: float, noise: Noise
-) -> Readings:
+) -> RawReadings:
     gyro_ok = time_s < sensors.gyro_fails_at_s
-    return Readings(
+    return RawReadings(
         time_s,
         read_gyro(sensors, state, wander, noise) if gyro_ok else ZERO,
         read_magnetometer(sensors, state, noise),

@@ -6,7 +6,8 @@ import numpy as np
 
 from cubesat_adcs.environment.ephemeris import Ephemeris, field_at, sun_at
 from cubesat_adcs.environment.surroundings import TablesAhead
-from cubesat_adcs.flight.readings import Readings
+from cubesat_adcs.flight.command import Command
+from cubesat_adcs.flight.readings import RawReadings
 from cubesat_adcs.flight.sun_sensing import KINDS
 from cubesat_adcs.geometry.vectors import ZERO, Vec3, as_vec3, scale, transpose
 from cubesat_adcs.scenario.flight_config import rod_config, vehicle
@@ -49,14 +50,14 @@ class World:
         self._noise = self.random.standard_normal(NOISE_WIDTH)
         return self._noise
 
-    def read_sensors(self) -> Readings:
+    def read_sensors(self) -> RawReadings:
         noise = self.draw_noise()
         return read_sensors(self.sensors, self.plant, self.state, self.wander, self.time_s, noise)
 
-    def pulse(self, dipole: Vec3, period_ns: int) -> None:
+    def pulse(self, command: Command, period_ns: int) -> None:
         """Finish the control period whose sensors were just read, as the compiled loop does."""
         table, period_s = self.tables.at(self.time_s), period_ns * 1e-9
-        self.state = pulse(self.plant, self.state, dipole, self.time_s, period_s, table)
+        self.state = pulse(self.plant, self.state, command, self.time_s, period_s, table)
         self.wander = wander_step(self.sensors, self.wander, period_s, self._noise)
         self.time_ns += period_ns
 

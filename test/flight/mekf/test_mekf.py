@@ -45,8 +45,8 @@ def test_it_needs_no_noise():
 
 def test_bursts_of_wrong_readings_are_refused():
     flight = settled()
-    flight.run(2, lambda raw: raw._replace(field_body=add(raw.field_body, (8e-6, -8e-6, 0.0))))
-    flight.run(8, lambda raw: raw._replace(sun_body=add(raw.sun_body, (0.0, 0.3, 0.3))))
+    flight.run(2, lambda raw: raw._replace(field_sensor=add(raw.field_sensor, (8e-6, -8e-6, 0.0))))
+    flight.run(8, lambda raw: raw._replace(sun_sensor=add(raw.sun_sensor, (0.0, 0.3, 0.3))))
     assert_tracks(flight.run(5))
     assert flight.state.mekf.restarts == 0
 
@@ -54,7 +54,7 @@ def test_bursts_of_wrong_readings_are_refused():
 def test_it_carries_on_through_long_interference():
     flight = settled()
     assert_tracks(
-        flight.run(30, lambda raw: raw._replace(field_body=scale(raw.field_body, 3.0))), 5
+        flight.run(30, lambda raw: raw._replace(field_sensor=scale(raw.field_sensor, 3.0))), 5
     )
     assert flight.state.mekf.restarts == 0
 
@@ -64,7 +64,7 @@ def test_it_starts_again_when_lost(sun):
     flight = settled()
     turn = from_rotation_vector((1.5, 1.0, -1.0))
     flight.change_motion(attitude=multiply(flight.world.truth().attitude, turn))
-    light = (lambda raw: raw) if sun else (lambda raw: raw._replace(sun_body=ZERO))
+    light = (lambda raw: raw) if sun else (lambda raw: raw._replace(sun_sensor=ZERO))
     rows = flight.run(30, light)
     assert flight.state.mekf.restarts == 1
     assert rows.error[:4].isna().sum() < 4  # one odd sample does not take the attitude away
@@ -110,7 +110,7 @@ def test_it_follows_180_degrees_a_second_at_1_hz():
 @pytest.mark.parametrize("wild", [1e30, -1e150, math.nan])
 def test_wild_numbers_never_come_out(wild):
     flight = settled()
-    for name in ("rate_body", "field_body", "sun_body"):
+    for name in ("rate_sensor", "field_sensor", "sun_sensor"):
         for _ in range(12):
             flight.run(0.5, lambda raw: raw._replace(**{name: (wild, 1e-5, wild)}))  # noqa: B023
             assert is_finite(flight.estimate.gyro_bias)
@@ -121,7 +121,7 @@ def test_wild_numbers_never_come_out(wild):
 
 def test_stray_light_in_eclipse_is_not_taken_for_the_sun():
     flight = Flight(flight_case(DARK, QUICK))
-    rows = flight.run(5, lambda raw: raw._replace(sun_body=(0.0, 0.6, 0.8)))
+    rows = flight.run(5, lambda raw: raw._replace(sun_sensor=(0.0, 0.6, 0.8)))
     assert rows.error.isna().all()
 
 

@@ -3,7 +3,7 @@ import pytest
 from support.sensors import MAGNETOMETERS, WEAK_RIG, started
 
 from cubesat_adcs.flight.filter import filter_step, initial_filter_state
-from cubesat_adcs.flight.readings import Readings
+from cubesat_adcs.flight.readings import RawReadings
 from cubesat_adcs.geometry.vectors import ZERO
 from cubesat_adcs.hardware.sensors.supervisor import Supervisor
 from cubesat_adcs.scenario.flight_config import filter_config
@@ -142,7 +142,9 @@ def test_one_wild_field_does_not_get_past_the_filter(chip):
         if step == 5:
             sensor.control.wild(sensor.address)
         raw.append(sensor.sample())
-        state, _, out = filter_step(config, state, Readings(step / 10, ZERO, raw[-1], ZERO, False))
+        state, _, out = filter_step(
+            config, state, RawReadings(step / 10, ZERO, raw[-1], ZERO, False)
+        )
         passed.append(out.field_body)
     assert [sensor.is_right(field) for field in raw].count(False) == 1
     assert passed[5] == ZERO and all(map(sensor.is_right, passed[1:5] + passed[6:]))

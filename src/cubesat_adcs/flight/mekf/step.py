@@ -154,12 +154,13 @@ def mekf_step(
 
 def _screened(vehicle: Vehicle, readings: Readings, models: Models) -> Readings:
     """Drop the readings that cannot be what they claim."""
-    time_s, rate, field, sun, gyro_ok = readings
+    rate, sun = readings.rate_body, readings.sun_body
     if vehicle.on_rig:
         sun = unit(sun) if models.sun != ZERO else ZERO  # a lamp has any brightness
     elif not is_sunlit(models.position, models.sun):
         sun = ZERO  # stray light
-    return Readings(time_s, rate, field, sun, gyro_ok and norm(rate) < _MOST_RATE_RAD_S)
+    gyro_ok = readings.gyro_ok and norm(rate) < _MOST_RATE_RAD_S
+    return Readings(readings.time_s, rate, readings.field_body, sun, gyro_ok)
 
 
 def _is_lost(config: MekfConfig, belief: Belief, doubts: Doubts, has_triad: bool) -> bool:

@@ -11,6 +11,7 @@ from cubesat_adcs.analysis.run_folder import RunWriter, create_run_folder, write
 from cubesat_adcs.analysis.summary import Summary
 from cubesat_adcs.environment.ephemeris import Ephemeris
 from cubesat_adcs.errors import InputError, RunError
+from cubesat_adcs.flight.command import Command
 from cubesat_adcs.flight.target import target_direction
 from cubesat_adcs.ros.diagnostics import ERROR
 from cubesat_adcs.ros.inputs.flight_inputs import Sample
@@ -41,14 +42,14 @@ class RunLog:
     def add_row(self, answer: Sample, truth: Truth, ephemeris: Ephemeris) -> None:
         time_s = answer.readings.time_s
         target = target_direction(self._target.target, ephemeris, time_s)
-        control = Control(answer.estimate, answer.mode, answer.dipole, target)
+        control = Control(answer.estimate, answer.mode, Command(answer.dipole), target)
         fill_row(self._rows[self._filled], self._config, time_s, truth, control, self._energy_j)
         self._filled += 1
         if self._filled == _BATCH_ROWS or time.monotonic() > self._flush_at:
             self._flush()
 
     def add_pulse(self, answer: Sample, period_s: float) -> None:
-        self._energy_j += mean_power_w(self._config, answer.dipole) * period_s
+        self._energy_j += mean_power_w(self._config, Command(answer.dipole)) * period_s
 
     def has_settled(self, time_s: float) -> bool:
         """Tell whether a run that goes on until it has detumbled is over."""

@@ -25,7 +25,7 @@ def flight_config(scenario: Scenario) -> FlightConfig:
         estimator_config(scenario),
         modes_config(scenario),
         detumble_config(scenario),
-        _pointing_if_targeted(scenario),
+        pointing_law_config(scenario) if scenario.has_target else None,
         target(scenario),
         rod_config(scenario),
     )
@@ -87,9 +87,7 @@ def detumble_config(scenario: Scenario) -> DetumbleConfig:
     return detumble_settings(scenario, vehicle(scenario), gyro_noise_rad_s(scenario))
 
 
-def _pointing_if_targeted(scenario: Scenario) -> PointingConfig | None:
-    if scenario.pointing.target == "none":
-        return None
+def pointing_law_config(scenario: Scenario) -> PointingConfig:
     return pointing_config(scenario, vehicle(scenario), rod_config(scenario))
 
 

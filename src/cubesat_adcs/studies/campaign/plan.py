@@ -108,7 +108,7 @@ class Plan:
         for doubt in dict.fromkeys(found):
             _log.warning(doubt)
         is_aimed = "pointing.target" in self.scenario.dispersions.vary or any(
-            variant.scenario.pointing.target != "none" for variant in self.variants
+            variant.scenario.has_target for variant in self.variants
         )
         if self.scenario.requirement.pointing_error_deg and not is_aimed:
             _log.warning("no run can meet requirement.pointing_error_deg: pointing.target is none")

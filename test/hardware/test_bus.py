@@ -7,13 +7,14 @@ from smbus2 import SMBus, i2c_msg
 from support.bench import Bench
 
 from cubesat_adcs.errors import InputError
-from cubesat_adcs.hardware import bus as bus_module
-from cubesat_adcs.hardware.bus import ATTEMPTS, BusError, Device, check_bus, open_bus
+from cubesat_adcs.hardware import i2c
+from cubesat_adcs.hardware.bus import check_bus, open_bus
+from cubesat_adcs.hardware.i2c import ATTEMPTS, BusError, Device
 
 
 @pytest.fixture
 def dev(tmp_path, monkeypatch):
-    monkeypatch.setattr(bus_module, "DEVICE_FOLDER", tmp_path)
+    monkeypatch.setattr(i2c, "DEVICE_FOLDER", tmp_path)
     return tmp_path
 
 

@@ -9,7 +9,7 @@ from support.coils import PCA, all_low, leave_driving
 from cubesat_adcs.bringup.choose_setup import choose_setup
 from cubesat_adcs.bringup.prepare import prepare_run
 from cubesat_adcs.errors import InputError
-from cubesat_adcs.hardware import bus as bus_module
+from cubesat_adcs.hardware import i2c
 from cubesat_adcs.hardware.coils.lock import CoilLock
 from cubesat_adcs.hardware.coils.wiring import wiring_of
 from cubesat_adcs.ros.graph import graph_of
@@ -69,7 +69,7 @@ def test_each_modes_nodes(choices, present, absent):
 
 @pytest.fixture
 def refused(tmp_path, ros_domain, monkeypatch):
-    monkeypatch.setattr(bus_module, "DEVICE_FOLDER", tmp_path)  # on a Pi too, there is no bus
+    monkeypatch.setattr(i2c, "DEVICE_FOLDER", tmp_path)  # on a Pi too, there is no bus
     monkeypatch.setattr("cubesat_adcs.ros.discovery._held", [])  # so the domain is let go
 
     def check(words, *settings, **choices):

@@ -9,7 +9,8 @@ from pytest import approx
 from support.bench import emulator
 from support.graph import node_command, probing, running
 
-from cubesat_adcs.hardware.bus import Device, open_bus
+from cubesat_adcs.hardware.bus import open_bus
+from cubesat_adcs.hardware.i2c import Device
 from cubesat_adcs.scenario.load import load_scenario, scenario_text
 
 pytest.importorskip("rclpy")

@@ -7,9 +7,10 @@ from support.graph import wait_until
 
 from cubesat_adcs.hardware.coils.driver import CoilDriver
 from cubesat_adcs.hardware.coils.pca9685 import Pca9685
-from cubesat_adcs.hardware.coils.pins import PinOutputs, Pins
+from cubesat_adcs.hardware.coils.pins import PinOutputs
 from cubesat_adcs.hardware.coils.wiring import wiring_of
 from cubesat_adcs.hardware.emulated.link import Link
+from cubesat_adcs.hardware.gpio import Pins
 
 OUTPUTS = ("pca9685", "gpio")
 PCA, ALL_OFF = 0x40, 0xFD

@@ -22,10 +22,9 @@ def doctor(
     no_coils: Annotated[bool, typer.Option("--no-coils", help="Do not pulse the coils.")] = False,
 ) -> None:
     """Name the chips on the bus, read each sensor, and pulse each coil to check its wiring."""
-    from cubesat_adcs.hardware.bus import check_bus
+    from cubesat_adcs.hardware.bus import check_bus, is_emulated
     from cubesat_adcs.hardware.doctor.checkup import checkup
     from cubesat_adcs.hardware.doctor.finding import Level
-    from cubesat_adcs.hardware.emulated.link import is_emulated
     from cubesat_adcs.scenario.load import load_scenario
 
     spec, scenario = check_bus(bus), load_scenario(source, settings or ())

@@ -9,8 +9,8 @@ from support.bench import Bench
 from support.coils import OUTPUTS, PCA, all_low, driver_on, outputs_on
 
 from cubesat_adcs.errors import InputError
+from cubesat_adcs.hardware.bus import open_pins
 from cubesat_adcs.hardware.coils.outputs import clear_at_start
-from cubesat_adcs.hardware.coils.pins import open_pins
 from cubesat_adcs.hardware.coils.wiring import wiring_of
 
 BRIDGES = ("drv8833", "tb6612fng", "l298n")

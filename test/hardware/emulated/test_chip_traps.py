@@ -6,7 +6,7 @@ import pytest
 from pytest import approx
 from support.bench import ROUND_ROD, Bench
 
-from cubesat_adcs.hardware.bus import BusError, Device
+from cubesat_adcs.hardware.i2c import BusError, Device
 
 NO_EARTH = "rig.earth_field_t=[0, 0, 0]"
 

@@ -9,9 +9,10 @@ from pytest import approx
 from support.bench import emulator
 from support.graph import wait_until
 
-from cubesat_adcs.hardware.bus import BusError, Device, open_bus
+from cubesat_adcs.hardware.bus import open_bus
 from cubesat_adcs.hardware.emulated.control import Control
 from cubesat_adcs.hardware.emulated.link import Link, is_running
+from cubesat_adcs.hardware.i2c import BusError, Device
 from cubesat_adcs.scenario.load import load_scenario
 from cubesat_adcs.studies import emulation
 

@@ -5,7 +5,7 @@ from pytest import approx
 from support.bench import Bench
 from support.sensors import MAGNETOMETERS, WEAK_RIG, reading, start, started
 
-from cubesat_adcs.hardware.bus import Device
+from cubesat_adcs.hardware.i2c import Device
 from cubesat_adcs.hardware.sensors.census import MAGNETOMETERS as DRIVERS
 from cubesat_adcs.hardware.sensors.driver import SaturationError
 

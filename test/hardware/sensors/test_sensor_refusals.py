@@ -5,7 +5,7 @@ from support.bench import Bench
 from support.sensors import MAGNETOMETERS, WEAK_RIG, reading, start, started
 
 from cubesat_adcs.errors import InputError
-from cubesat_adcs.hardware.bus import BusError, Device
+from cubesat_adcs.hardware.i2c import BusError, Device
 from cubesat_adcs.hardware.sensors.census import census
 from cubesat_adcs.hardware.sensors.startup import SENSORS, bring_up, check_addresses
 from cubesat_adcs.scenario.load import load_scenario

@@ -8,11 +8,12 @@ from typing import Self
 from cubesat_adcs.errors import RunError
 from cubesat_adcs.flight.allocation import Drive
 from cubesat_adcs.geometry.vectors import Vec3
+from cubesat_adcs.hardware.bus import open_pins
 from cubesat_adcs.hardware.coils.driver import CoilDriver
 from cubesat_adcs.hardware.coils.limits import check_circuit, timing_of
 from cubesat_adcs.hardware.coils.lock import CoilLock
 from cubesat_adcs.hardware.coils.outputs import clear_at_start, open_outputs
-from cubesat_adcs.hardware.coils.pins import Heartbeat, open_pins
+from cubesat_adcs.hardware.coils.pins import Heartbeat
 from cubesat_adcs.hardware.coils.watchdog import Watchdog
 from cubesat_adcs.hardware.coils.wiring import wiring_of
 from cubesat_adcs.scenario.schema import Scenario

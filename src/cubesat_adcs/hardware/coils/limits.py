@@ -5,7 +5,7 @@ import math
 from typing import NamedTuple
 
 from cubesat_adcs.errors import InputError
-from cubesat_adcs.hardware.emulated.link import is_emulated
+from cubesat_adcs.hardware.bus_names import is_emulated
 from cubesat_adcs.scenario.load import with_values
 from cubesat_adcs.scenario.schema import Scenario
 

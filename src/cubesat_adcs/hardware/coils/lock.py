@@ -10,8 +10,8 @@ import time
 from contextlib import suppress
 
 from cubesat_adcs.errors import InputError
+from cubesat_adcs.hardware.bus_names import emulator_name, is_emulated
 from cubesat_adcs.hardware.coils.wiring import Wiring
-from cubesat_adcs.hardware.emulated.link import emulator_name, is_emulated
 
 _STOP = b"stop"
 

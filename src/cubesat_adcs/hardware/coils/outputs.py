@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from typing import Protocol
 
 from cubesat_adcs.errors import InputError
-from cubesat_adcs.hardware.bus import open_bus
+from cubesat_adcs.hardware.bus import open_bus, open_pins
 from cubesat_adcs.hardware.coils.pca9685 import Pca9685
-from cubesat_adcs.hardware.coils.pins import PinOutputs, open_pins
+from cubesat_adcs.hardware.coils.pins import PinOutputs
 from cubesat_adcs.hardware.coils.wiring import Wiring
 
 

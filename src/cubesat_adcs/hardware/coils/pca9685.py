@@ -4,8 +4,8 @@ import errno
 import time
 from collections.abc import Sequence
 
-from cubesat_adcs.hardware.bus import Bus, BusError, Device
 from cubesat_adcs.hardware.coils.wiring import Wiring
+from cubesat_adcs.hardware.i2c import Bus, BusError, Device
 
 _MODE1, _MODE2, _FIRST_CHANNEL, _ALL_OFF_HIGH, _PRESCALE = 0x00, 0x01, 0x06, 0xFD, 0xFE
 _RESTART, _AUTO_INCREMENT, _SLEEP = 0x80, 0x20, 0x10  # of MODE1

@@ -1,51 +1,17 @@
-"""The Pi's own pins, through gpiozero: as the coils' PWM, and as the heartbeat.
+"""GPIO pins as the coils' PWM, and as the heartbeat.
 
 These are gpiozero's pins, and not its devices: a device that fails to claim a busy pin keeps it
 reserved, so that every later attempt fails too.
 """
 
-import warnings
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
-from typing import Any, NamedTuple
+from typing import Any
 
 from cubesat_adcs.errors import InputError
+from cubesat_adcs.hardware.bus import open_pins as open_pins
 from cubesat_adcs.hardware.coils.wiring import Wiring
-from cubesat_adcs.hardware.emulated.link import Link, is_emulated
-
-
-class Pins(NamedTuple):
-    factory: Any  # gpiozero's
-    close: Callable[[], None] = lambda: None
-
-
-def open_pins(bus: str, wait_s: float = 30.0) -> Pins:
-    """Return the emulator's pins with an emulated bus, or else this Pi's."""
-    try:
-        import gpiozero
-    except ImportError:
-        raise InputError(
-            "torquers.output: gpio and torquers.heartbeat_pin need gpiozero. "
-            "Install this package's `pi` extra"
-        ) from None
-    if is_emulated(bus):
-        from cubesat_adcs.hardware.emulated.pins import EmulatedPinFactory
-
-        link = Link(bus, wait_s)
-        return Pins(EmulatedPinFactory(link), link.close)
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # one for each library that it tries in vain
-            gpiozero.Device.ensure_pin_factory()
-    except gpiozero.GPIOZeroError:
-        raise InputError(
-            "there are no GPIO pins that this user can drive. On a Pi, install lgpio and join the "
-            "group that owns /dev/gpiochip0. "
-            "To run without hardware, use --bus emulated (bus:=emulated in a launch)"
-        ) from None
-    # Under lgpio a closed pin stays claimed until its factory is closed, so each user has its own.
-    factory, gpiozero.Device.pin_factory = gpiozero.Device.pin_factory, None
-    return Pins(factory, factory.close)
+from cubesat_adcs.hardware.gpio import Pins
 
 
 @contextmanager

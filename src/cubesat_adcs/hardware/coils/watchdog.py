@@ -15,10 +15,10 @@ import time
 from contextlib import suppress
 
 from cubesat_adcs.errors import InputError, RunError
+from cubesat_adcs.hardware.bus import emulator_has_ended, join_emulator
 from cubesat_adcs.hardware.coils.lock import CoilLock
 from cubesat_adcs.hardware.coils.outputs import Outputs, open_outputs
 from cubesat_adcs.hardware.coils.wiring import Wiring
-from cubesat_adcs.hardware.emulated.link import Link, is_emulated, is_running
 
 PATIENCE_S = 0.5  # of silence from a holder whose coils may be on
 _LAST_EFFORT_S = 60.0  # for a device that does not answer after the holder has gone
@@ -126,7 +126,7 @@ class _Guard:
     def _on_end(self) -> None:
         deadline = time.monotonic() + (_LAST_EFFORT_S if self._armed else 0.0)
         while (failure := self._clear()) and time.monotonic() < deadline:
-            if is_emulated(self._wiring.bus) and not is_running(self._wiring.bus):
+            if emulator_has_ended(self._wiring.bus):
                 return
             time.sleep(_RETRY_S)
         if self._armed and failure:
@@ -165,9 +165,7 @@ def main() -> None:
     wiring = Wiring(*json.loads(sys.argv[1]))
     try:
         outputs = open_outputs(wiring)
-        if is_emulated(wiring.bus):  # an emulator lasts only while someone is connected
-            presence = Link(wiring.bus)
-            presence("outputs")
+        _link = join_emulator(wiring.bus)  # an emulator lasts only while someone is connected
     except (InputError, OSError) as error:
         sys.exit(f"watchdog: {error}")
     _Guard(wiring, outputs, socket.socket(fileno=int(sys.argv[2])), int(sys.argv[3])).watch()

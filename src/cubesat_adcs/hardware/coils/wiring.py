@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
-from cubesat_adcs.hardware.bus import check_bus
+from cubesat_adcs.hardware.bus_names import check_bus
 
 if TYPE_CHECKING:
     from cubesat_adcs.scenario.sections.torquers import Torquers

@@ -7,7 +7,7 @@ from contextlib import ExitStack, closing
 
 from cubesat_adcs.errors import InputError
 from cubesat_adcs.geometry.vectors import Vec3, mat_mat, mat_vec
-from cubesat_adcs.hardware.bus import Bus, BusError, open_bus
+from cubesat_adcs.hardware.bus import open_bus
 from cubesat_adcs.hardware.coils.holder import FOUND_DRIVING, Coils
 from cubesat_adcs.hardware.coils.lock import CoilLock, CoilsHeldError
 from cubesat_adcs.hardware.coils.wiring import wiring_of
@@ -15,6 +15,7 @@ from cubesat_adcs.hardware.doctor.coil_response import CoilProbe
 from cubesat_adcs.hardware.doctor.coil_verdicts import coil_verdicts
 from cubesat_adcs.hardware.doctor.finding import Finding, Level
 from cubesat_adcs.hardware.doctor.sensor_checks import check_sensor
+from cubesat_adcs.hardware.i2c import Bus, BusError
 from cubesat_adcs.hardware.sensors.census import MAGNETOMETERS, census
 from cubesat_adcs.hardware.sensors.driver import ChipError, SaturationError, complete
 from cubesat_adcs.hardware.sensors.startup import SENSORS, check_addresses

@@ -4,7 +4,6 @@ import ctypes
 import errno
 import json
 import os
-import re
 import socket
 import threading
 import time
@@ -14,6 +13,8 @@ from typing import Any
 from smbus2 import i2c_msg
 
 from cubesat_adcs.errors import InputError
+from cubesat_adcs.hardware.bus_names import emulator_name
+from cubesat_adcs.hardware.bus_names import is_emulated as is_emulated
 
 LARGEST_PACKET = 1 << 17
 REPLY_TIMEOUT_S = 2.0
@@ -21,16 +22,6 @@ _BLOCK_LIMIT = 32
 _READ_FLAG = 0x0001
 
 Call = Callable[..., Any]  # call(request, *arguments), answered by a `Board`
-
-
-def is_emulated(spec: str | int) -> bool:
-    return re.fullmatch(r"emulated(:[\w.-]{1,60})?", str(spec), re.ASCII) is not None
-
-
-def emulator_name(spec: str) -> str:
-    """Name the emulator. Plain `emulated` is one for each user and ROS domain."""
-    name = spec.partition(":")[2] or f"domain-{os.environ.get('ROS_DOMAIN_ID') or 0}"
-    return f"cubesat_adcs-{os.getuid()}-{name}"
 
 
 def socket_address(spec: str) -> str:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from smbus2 import i2c_msg
 
-from cubesat_adcs.hardware.bus import ATTEMPTS, Bus, BusError, Device
+from cubesat_adcs.hardware.i2c import ATTEMPTS, Bus, BusError, Device
 from cubesat_adcs.hardware.sensors import mpu6050
 from cubesat_adcs.hardware.sensors.hmc5883l import Hmc5883l
 from cubesat_adcs.hardware.sensors.lis3mdl import Lis3mdl

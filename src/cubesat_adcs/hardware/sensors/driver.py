@@ -8,7 +8,7 @@ import time
 from collections.abc import Callable, Generator, Sequence
 from typing import ClassVar, Generic, TypeVar
 
-from cubesat_adcs.hardware.bus import Device
+from cubesat_adcs.hardware.i2c import Device
 
 T = TypeVar("T")
 Steps = Generator[float, None, T]

@@ -5,7 +5,7 @@ from typing import ClassVar, NamedTuple
 
 from cubesat_adcs.errors import InputError
 from cubesat_adcs.geometry.vectors import Vec3, as_vec3, largest_component
-from cubesat_adcs.hardware.bus import Bus, Device
+from cubesat_adcs.hardware.i2c import Bus, Device
 from cubesat_adcs.hardware.sensors.driver import Driver, SaturationError
 
 T_PER_GAUSS = 1e-4

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from cubesat_adcs.errors import InputError
 from cubesat_adcs.geometry.vectors import Vec3, as_vec3
-from cubesat_adcs.hardware.bus import Bus, Device
+from cubesat_adcs.hardware.i2c import Bus, Device
 from cubesat_adcs.hardware.sensors.driver import (
     Driver,
     Raw,

@@ -3,7 +3,7 @@
 import struct
 
 from cubesat_adcs.geometry.vectors import Vec3
-from cubesat_adcs.hardware.bus import Device
+from cubesat_adcs.hardware.i2c import Device
 from cubesat_adcs.hardware.sensors.driver import ChipError, Raw, Steps, poll, require_settings
 from cubesat_adcs.hardware.sensors.magnetometer import Magnetometer, gauss_ranges
 

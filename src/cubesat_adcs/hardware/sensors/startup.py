@@ -5,7 +5,7 @@ from typing import Any
 
 from cubesat_adcs.errors import InputError
 from cubesat_adcs.geometry.vectors import largest_component, norm
-from cubesat_adcs.hardware.bus import Bus, BusError
+from cubesat_adcs.hardware.i2c import Bus, BusError
 from cubesat_adcs.hardware.sensors.census import (
     MAGNETOMETERS,
     QMC5883P,

@@ -5,7 +5,7 @@ from functools import partial
 from cubesat_adcs.errors import InputError
 from cubesat_adcs.flight.sun_sensing import KINDS, Channels, sun_vector
 from cubesat_adcs.geometry.vectors import Vec3
-from cubesat_adcs.hardware.bus import Bus, Device
+from cubesat_adcs.hardware.i2c import Bus, Device
 from cubesat_adcs.hardware.sensors.driver import (
     Driver,
     Raw,

@@ -2,7 +2,7 @@
 
 from typing import Generic
 
-from cubesat_adcs.hardware.bus import BusError, Device
+from cubesat_adcs.hardware.i2c import BusError, Device
 from cubesat_adcs.hardware.sensors.driver import ChipError, Driver, Raw, SaturationError, Steps, T
 
 

@@ -55,6 +55,8 @@ setup(
     ],
     install_requires=[
         "backports.zstd>=1.0; python_version < '3.14'",
+        "cloudpickle>=3",
+        "coverage>=7.6.1",  # Numba imports any that it finds, and fails on Ubuntu 24.04's
         "numba>=0.62",
         "numpy>=1.26",
         "openpyxl>=3.1",

@@ -15,13 +15,14 @@ from numpy.typing import NDArray
 
 from benchmarks.bars import Bars
 from benchmarks.cases import flight_case, reference_case
-from cubesat_adcs.analysis.summary import Summary, columns
+from cubesat_adcs.analysis.summary import Summary
 from cubesat_adcs.flight.computer import flight_step, initial_flight_state
 from cubesat_adcs.flight.modes import SAFE
 from cubesat_adcs.scenario.flight_config import flight_config
 from cubesat_adcs.scenario.schema import Scenario
 from cubesat_adcs.sim.loop import simulate
 from cubesat_adcs.sim.world import World
+from cubesat_adcs.state_rows import ENERGY, MODE, RATE, columns
 from cubesat_adcs.studies.single_run import simulate_run
 
 Case = Callable[..., Scenario]
@@ -52,9 +53,9 @@ def time_over_floor(scenario: Scenario) -> float:
 def energy_shares(scenario: Scenario) -> tuple[NDArray[np.float64], bool]:
     """Return each row's rotational energy over that at the start, and whether any was `safe`."""
     rows = np.vstack(list(simulate(scenario)))
-    rates = columns(rows, "wx", 3)
+    rates = columns(rows, RATE)
     energies = np.einsum("ij,jk,ik->i", rates, np.array(scenario.spacecraft.inertia()), rates)
-    return energies / energies[0], bool((columns(rows, "mode", 1) == SAFE).any())
+    return energies / energies[0], bool((columns(rows, MODE) == SAFE).any())
 
 
 def fast_tumbles(
@@ -94,7 +95,7 @@ def _until_detumbled(scenario: Scenario) -> tuple[float, float, float]:
         if summary.time_s > (summary.detumble_time_s or math.inf) + 1000:
             break
     rows, time_s = np.vstack(blocks), summary.detumble_time_s or math.inf
-    energy_j = columns(rows[rows[:, 0] <= time_s], "energy", 1)[-1, 0]
+    energy_j = columns(rows[rows[:, 0] <= time_s], ENERGY)[-1, 0]
     return time_s, summary.figures(True)["detumble_floor_s"], float(energy_j)
 
 

@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from benchmarks import suchai
 from benchmarks.bars import Bars
 from benchmarks.cases import flight_case
-from cubesat_adcs.analysis.summary import attitude_errors, columns
+from cubesat_adcs.analysis.summary import attitude_errors
 from cubesat_adcs.flight.computer import flight_step, initial_flight_state
 from cubesat_adcs.flight.modes import POINT
 from cubesat_adcs.scenario.flight_config import flight_config
@@ -24,6 +24,15 @@ from cubesat_adcs.scenario.load import with_values
 from cubesat_adcs.scenario.schema import Scenario
 from cubesat_adcs.sim.loop import simulate
 from cubesat_adcs.sim.world import World
+from cubesat_adcs.state_rows import (
+    ATTITUDE,
+    ESTIMATED_ATTITUDE,
+    ESTIMATED_SIGMA,
+    MODE,
+    POINTING_ERROR,
+    RATE,
+    columns,
+)
 
 DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 DARK_CASE = 3  # it wakes in eclipse
@@ -44,18 +53,18 @@ class Outcome(NamedTuple):
 
 def outcome(scenario: Scenario, told: Scenario | None = None) -> Outcome:
     rows = np.vstack(list(simulate(scenario, told)))
-    times_s, sigmas = rows[:, 0], columns(rows, "est_sigma", 1)[:, 0]
-    errors = attitude_errors(columns(rows, "qx", 4), columns(rows, "est_qx", 4))
+    times_s, sigmas = rows[:, 0], columns(rows, ESTIMATED_SIGMA)[:, 0]
+    errors = attitude_errors(columns(rows, ATTITUDE), columns(rows, ESTIMATED_ATTITUDE))
     known, late = ~np.isnan(errors), times_s >= scenario.duration_s * 2 / 3
-    rates = np.linalg.norm(columns(rows, "wx", 3), axis=1)
+    rates = np.linalg.norm(columns(rows, RATE), axis=1)
     return Outcome(
         math.degrees(errors[known & late].mean()),
-        math.degrees(columns(rows, "pointing_error", 1)[late].mean()),
+        math.degrees(columns(rows, POINTING_ERROR)[late].mean()),
         math.degrees(sigmas[known & late].mean()),
         float(1 - known[late].mean()),
         float(np.mean(errors[known] <= 3 * sigmas[known])),
         float(times_s[known][0]),
-        math.degrees(rates[columns(rows, "mode", 1)[:, 0] == POINT].max(initial=0.0)),
+        math.degrees(rates[columns(rows, MODE)[:, 0] == POINT].max(initial=0.0)),
     )
 
 

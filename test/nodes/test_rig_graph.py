@@ -122,9 +122,9 @@ def test_faults_of_a_running_rig(output, tmp_path):
         probe.until(lambda: reported("torquer: node"))
         await_pulses(control, probe=probe)
 
-        # At rest the law asks for little. A wild sample, if believed, would get all of 87%.
+        # At rest the law asks for little. An outlier, if believed, would get all of 87%.
         control.wild(MAGNETOMETER)
-        probe.until(lambda: reported("wild sample of the magnetometer"))
+        probe.until(lambda: reported("outlier of the magnetometer"))
         await_pulses(control, 5, probe)
         assert np.abs(vectors(states_of(tmp_path / "run"), "m")).max() < 0.1
 

@@ -16,7 +16,7 @@ from cubesat_adcs.flight.estimate import Estimate
 from cubesat_adcs.flight.gyro_check import can_check, is_in_view
 from cubesat_adcs.flight.look_ahead import free_rate, late_turn_rad, period_since, unsmoothed
 from cubesat_adcs.flight.readings import Readings
-from cubesat_adcs.flight.senses import NOTHING_SENSED, Senses, has_failed, senses_step
+from cubesat_adcs.flight.sensor_health import INITIAL_HEALTH, SensorHealth, has_failed, health_step
 from cubesat_adcs.flight.vehicle import Vehicle
 from cubesat_adcs.geometry.vectors import ZERO, Vec3, norm
 
@@ -47,12 +47,12 @@ class ModesConfig(NamedTuple):
 class ModesState(NamedTuple):
     mode: int
     reason: int
-    senses: Senses
+    health: SensorHealth
     alarm: AlarmState
 
 
 def initial_modes_state() -> ModesState:
-    return ModesState(DETUMBLE, TUMBLING, NOTHING_SENSED, NO_ALARM)
+    return ModesState(DETUMBLE, TUMBLING, INITIAL_HEALTH, NO_ALARM)
 
 
 def modes_step(
@@ -66,9 +66,9 @@ def modes_step(
     commanded: int,
 ) -> tuple[ModesState, int]:
     """Return the new state and the mode. A fault outranks every order but `safe`."""
-    senses = senses_step(vehicle, state.senses, smoothed, estimate)
-    evidence = _evidence(config, vehicle, state.senses, smoothed, estimate, last_dipole)
-    no_gyro = has_failed(vehicle, senses.gyro_out_s)
+    health = health_step(vehicle, state.health, smoothed, estimate)
+    evidence = _evidence(config, vehicle, state.health, smoothed, estimate, last_dipole)
+    no_gyro = has_failed(vehicle, health.gyro_out_s)
 
     too_fast = state.reason == TOO_FAST and not no_gyro
     if evidence.by_gyro:
@@ -78,14 +78,14 @@ def modes_step(
     alarm = state.alarm
     if config.alarm.pause_s == 0.0:
         alarm = NO_ALARM
-    elif state.mode != DETUMBLE or (no_gyro and not is_in_view(senses.field_rate)):
+    elif state.mode != DETUMBLE or (no_gyro and not is_in_view(health.field_rate)):
         alarm = idle_step(alarm, vehicle.step_s)
     elif evidence.period_s > 0.0:
         alarm = alarm_step(config.alarm, vehicle, alarm, evidence)
 
     if commanded == SAFE:
         mode, reason = SAFE, ORDERED
-    elif has_failed(vehicle, senses.field_out_s):
+    elif has_failed(vehicle, health.field_out_s):
         mode, reason = SAFE, NO_FIELD
     elif too_fast:
         mode, reason = SAFE, TOO_FAST
@@ -96,26 +96,26 @@ def modes_step(
     elif not has_target:
         mode, reason = DETUMBLE, NO_TARGET
     else:
-        reason = pointing_obstacle(config, vehicle, senses, state.mode == POINT, commanded == POINT)
+        reason = pointing_obstacle(config, vehicle, health, state.mode == POINT, commanded == POINT)
         mode = POINT if reason in (CALM, ORDERED) else DETUMBLE
-    return ModesState(mode, reason, senses, alarm), mode
+    return ModesState(mode, reason, health, alarm), mode
 
 
 def pointing_obstacle(
-    config: ModesConfig, vehicle: Vehicle, senses: Senses, pointing: bool, ordered: bool
+    config: ModesConfig, vehicle: Vehicle, health: SensorHealth, pointing: bool, ordered: bool
 ) -> int:
     """Return why the satellite cannot point, or else CALM or ORDERED. Staying on is the easier."""
-    if has_failed(vehicle, senses.gyro_out_s):
+    if has_failed(vehicle, health.gyro_out_s):
         return NO_GYRO
-    if senses.attitude_out_s > (_ATTITUDE_DROPOUT_S if pointing else 0.0):
+    if health.attitude_out_s > (_ATTITUDE_DROPOUT_S if pointing else 0.0):
         return NO_ATTITUDE
     if ordered:
         share = 1.0 if pointing else _RESUME_SHARE
-        slow = late_turn_rad(vehicle, senses.rate) < share * _MOST_POINTING_TURN_RAD
+        slow = late_turn_rad(vehicle, health.rate) < share * _MOST_POINTING_TURN_RAD
     else:
-        settled = pointing or norm(senses.mean_rate) < config.point_below_rad_s
-        slow = settled and norm(senses.rate) < config.detumble_above_rad_s
-    if not (slow and (pointing or senses.latest.gyro_ok)):
+        settled = pointing or norm(health.mean_rate) < config.point_below_rad_s
+        slow = settled and norm(health.rate) < config.detumble_above_rad_s
+    if not (slow and (pointing or health.latest.gyro_ok)):
         return TUMBLING
     return ORDERED if ordered else CALM
 
@@ -123,7 +123,7 @@ def pointing_obstacle(
 def _evidence(
     config: ModesConfig,
     vehicle: Vehicle,
-    before: Senses,
+    before: SensorHealth,
     smoothed: Readings,
     estimate: Estimate,
     last_dipole: Vec3,

@@ -14,8 +14,8 @@ class Track(NamedTuple):
     last: Vec3  # the last sample that was believed
     smoothed: Vec3
     usual_step: float
-    doubting: bool  # the newest sample was wild
-    doubted: Vec3  # the newest sample or the one before, if it was wild
+    saw_outlier: bool  # the newest sample was wild
+    outlier: Vec3  # the newest sample or the one before, if it was wild
 
 
 NO_TRACK = Track(EMPTY, ZERO, ZERO, 0.0, False, ZERO)
@@ -30,19 +30,19 @@ def track_step(track: Track, sample: Vec3, weight: float, slack: float) -> Track
         return Track(STARTING, sample, sample, 0.0, False, ZERO)
     step = norm(sub(sample, track.last))
     if step > _WILD_STEPS * track.usual_step + slack:
-        if track.doubting:
-            return Track(STARTING, sample, sample, norm(sub(sample, track.doubted)), False, ZERO)
-        if track.doubted != ZERO and norm(sub(sample, track.doubted)) < 0.5 * step:
+        if track.saw_outlier:
+            return Track(STARTING, sample, sample, norm(sub(sample, track.outlier)), False, ZERO)
+        if track.outlier != ZERO and norm(sub(sample, track.outlier)) < 0.5 * step:
             return Track(STARTING, sample, sample, step, False, ZERO)  # half a turn each step
         return Track(track.stage, track.last, track.smoothed, track.usual_step, True, sample)
-    doubted = track.doubted if track.doubting else ZERO
+    outlier = track.outlier if track.saw_outlier else ZERO
     if track.stage == STARTING:
-        return Track(STEADY, sample, sample, step, False, doubted)
+        return Track(STEADY, sample, sample, step, False, outlier)
     smoothed = add_scaled(track.smoothed, sub(sample, track.smoothed), weight)
     usual_step = track.usual_step + _STEP_WEIGHT * (step - track.usual_step)
-    return Track(STEADY, sample, smoothed, usual_step, False, doubted)
+    return Track(STEADY, sample, smoothed, usual_step, False, outlier)
 
 
 def is_believed(track: Track) -> bool:
     """Tell whether the newest sample may be acted on."""
-    return track.stage == STEADY and not track.doubting
+    return track.stage == STEADY and not track.saw_outlier

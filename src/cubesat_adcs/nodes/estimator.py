@@ -29,7 +29,7 @@ from cubesat_adcs.ros.node import AdcsNode
 from cubesat_adcs.ros.process import run_alone
 from cubesat_adcs.scenario.flight_config import estimator_config, vehicle
 
-_DOUBT_TO_REPORT = 0.25
+_SCORE_TO_REPORT = 0.25
 
 
 class EstimatorNode(AdcsNode):
@@ -82,18 +82,20 @@ class EstimatorNode(AdcsNode):
 
     def _condition(self, readings: Readings, estimate: Estimate) -> tuple[bytes, str]:
         state = self._state
-        if state.guesses == 0:
+        if state.hypotheses == 0:
             if readings.field_body == ZERO:
                 return OK, "waiting for a field reading"
             return WARN, (
                 f"cannot start from a field of {norm(readings.field_body) * 1e6:.0f} µT, which "
                 "does not fit the scenario's; check the magnetometer's calibration"
             )
-        for sensor, doubt in zip(("gyro", "magnetometer", "sun sensor"), state.doubts, strict=True):
-            if doubt > _DOUBT_TO_REPORT:
-                return WARN, f"refusing the {sensor}'s samples, which do not fit the others"
+        for sensor, score in zip(
+            ("gyro", "magnetometer", "sun sensor"), state.rejection_scores, strict=True
+        ):
+            if score > _SCORE_TO_REPORT:
+                return WARN, f"rejecting the {sensor}'s samples, which do not fit the others"
         if not is_known(estimate.attitude):
-            return OK, "searching in the dark" if state.guesses > 1 else "too uncertain to use"
+            return OK, "searching in the dark" if state.hypotheses > 1 else "too uncertain to use"
         sigma_deg = math.degrees(math.sqrt(trace(estimate.attitude_covariance)))
         return OK, f"tracking, to {sigma_deg:.2f}°" + ("" if readings.gyro_ok else ", with no gyro")
 

@@ -62,8 +62,8 @@ class FilterNode(AdcsNode):
             self._calibrated.publish(stamp_ns, calibrated)
         self._smoothed.publish(stamp_ns, smoothed)
         for sensor, track in (("gyro", self._state.rate), ("magnetometer", self._state.field)):
-            if track.doubting:
-                self.health.event("wild samples", f"dropped a wild sample of the {sensor}")
+            if track.saw_outlier:
+                self.health.event("outliers", f"dropped an outlier of the {sensor}")
 
 
 def main() -> None:

@@ -9,7 +9,7 @@ from std_srvs.srv import Trigger
 from cubesat_adcs import topics
 from cubesat_adcs.flight import modes
 from cubesat_adcs.flight.modes import AUTO, MODE_NAMES, POINT, SAFE
-from cubesat_adcs.flight.senses import has_failed
+from cubesat_adcs.flight.sensor_health import has_failed
 from cubesat_adcs.flight.target import NOWHERE
 from cubesat_adcs.geometry.vectors import ZERO
 from cubesat_adcs.ros.diagnostics import ERROR, OK, WARN
@@ -89,7 +89,7 @@ class ModesNode(AdcsNode):
             self._say_mode()
 
     def _gyro_failed(self) -> bool:
-        return has_failed(self._vehicle, self._state.senses.gyro_out_s)
+        return has_failed(self._vehicle, self._state.health.gyro_out_s)
 
     def _say_mode(self) -> None:
         if self._said is None:
@@ -142,7 +142,7 @@ class ModesNode(AdcsNode):
         if command == POINT and reason not in _FAULTS:
             pointing = self._state.mode == POINT
             reason = modes.pointing_obstacle(
-                self._config, self._vehicle, self._state.senses, pointing, ordered=True
+                self._config, self._vehicle, self._state.health, pointing, ordered=True
             )
         waits = reason in _FAULTS if command != POINT else reason != modes.ORDERED
         return f"{text}, but not while {_REASONS[reason]}" if waits and command != SAFE else text

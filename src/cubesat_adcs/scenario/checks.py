@@ -37,7 +37,7 @@ def check_orbit(scenario: Scenario) -> None:
             raise InputError(f"orbit.tle: {error}") from None
 
 
-def doubts(scenario: Scenario) -> Iterator[str]:
+def scenario_warnings(scenario: Scenario) -> Iterator[str]:
     """Yield a warning for each thing that can run, but may not be what was meant."""
     logged_s = scenario.steps_per_row * scenario.step_s
     is_chosen = scenario.log_period_s != Scenario.model_fields["log_period_s"].default

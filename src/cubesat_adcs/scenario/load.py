@@ -11,7 +11,7 @@ import yaml
 from pydantic import ValidationError
 
 from cubesat_adcs.errors import InputError
-from cubesat_adcs.scenario.checks import check_orbit, check_rods, doubts
+from cubesat_adcs.scenario.checks import check_orbit, check_rods, scenario_warnings
 from cubesat_adcs.scenario.error_text import describe
 from cubesat_adcs.scenario.linked_files import with_files_inlined
 from cubesat_adcs.scenario.schema import Scenario
@@ -40,8 +40,8 @@ def load_scenario(
         change = _nested(key.strip(), parse_yaml(text.strip(), f"--set {key}"))
         tree = _merged(tree, with_files_inlined(change, Path()))
     scenario = _validated(tree)
-    for doubt in doubts(scenario) if warn else ():
-        logging.getLogger(__name__).warning(doubt)
+    for warning in scenario_warnings(scenario) if warn else ():
+        logging.getLogger(__name__).warning(warning)
     return scenario
 
 

@@ -16,7 +16,7 @@ from cubesat_adcs.flight.readings import Readings
 from cubesat_adcs.flight.target import NOWHERE, Target
 from cubesat_adcs.geometry.rotations import IDENTITY, UNKNOWN_ATTITUDE
 from cubesat_adcs.geometry.vectors import ZERO, cross_matrix
-from cubesat_adcs.scenario.checks import doubts
+from cubesat_adcs.scenario.checks import scenario_warnings
 from cubesat_adcs.scenario.flight_config import flight_config
 from cubesat_adcs.scenario.load import load_scenario
 
@@ -118,4 +118,4 @@ def test_with_no_field_or_no_rate_the_coils_stay_off(field, gyro_ok):
 )
 def test_a_target_with_no_heading_is_doubted_on_the_rig(target, warned):
     scenario = load_scenario("rig", [f"pointing.target={target}"], warn=False)
-    assert any("no heading" in doubt for doubt in doubts(scenario)) == warned
+    assert any("no heading" in warning for warning in scenario_warnings(scenario)) == warned

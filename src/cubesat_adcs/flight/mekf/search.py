@@ -37,37 +37,37 @@ from cubesat_adcs.geometry.vectors import (
     unit,
 )
 
-Bank = NDArray[np.float64]  # a belief for each guess, and a spare
+Bank = NDArray[np.float64]  # a belief for each hypothesis, and a spare
 
-GUESSES = 6
-_APART_RAD = math.tau / GUESSES
+HYPOTHESES = 6
+_APART_RAD = math.tau / HYPOTHESES
 _ROLL_VARIANCE = (0.5 * _APART_RAD) ** 2
 _EVIDENCE = 0.5  # errors of the model are not independent, so the likelihood counts for less
 _HOPELESS_MISFIT = 40.0
 _SAME_RAD = 0.1
 
 
-def spread_guesses(bank: Bank, field_fixed: Vec3) -> None:
+def spread_hypotheses(bank: Bank, field_fixed: Vec3) -> None:
     """Fill the bank with the first belief, rolled about the field."""
     first, axis = bank[0], unit(field_fixed)
     add_covariance(first, TURN, TURN, outer(axis, axis), _ROLL_VARIANCE)
     set_misfit(first, 0.0)
-    for guess in range(1, GUESSES):
-        roll = from_rotation_vector(scale(axis, guess * _APART_RAD))
-        copy_belief(first, bank[guess])
-        set_attitude(bank[guess], multiply(roll, attitude_of(first)))
+    for hypothesis in range(1, HYPOTHESES):
+        roll = from_rotation_vector(scale(axis, hypothesis * _APART_RAD))
+        copy_belief(first, bank[hypothesis])
+        set_attitude(bank[hypothesis], multiply(roll, attitude_of(first)))
 
 
-def weed_guesses(bank: Bank, guesses: int) -> tuple[int, Mat3]:
-    """Return how many guesses are left, and the covariance that their disagreement adds."""
-    for guess in range(1, guesses):
-        if misfit(bank[guess]) < misfit(bank[0]):
-            for source, copy in ((0, GUESSES), (guess, 0), (GUESSES, guess)):
+def prune_hypotheses(bank: Bank, hypotheses: int) -> tuple[int, Mat3]:
+    """Return how many hypotheses are left, and the covariance that their disagreement adds."""
+    for hypothesis in range(1, hypotheses):
+        if misfit(bank[hypothesis]) < misfit(bank[0]):
+            for source, copy in ((0, HYPOTHESES), (hypothesis, 0), (HYPOTHESES, hypothesis)):
                 copy_belief(bank[source], bank[copy])
     best = bank[0]
     disagreement, total = ZERO_MATRIX, 1.0
-    for guess in range(guesses - 1, 0, -1):
-        other = bank[guess]
+    for hypothesis in range(hypotheses - 1, 0, -1):
+        other = bank[hypothesis]
         turn = to_rotation_vector(multiply(attitude_of(other), conjugate(attitude_of(best))))
         worse = misfit(other) - misfit(best)
         if worse < _HOPELESS_MISFIT and dot(turn, turn) > _SAME_RAD * _SAME_RAD:
@@ -77,6 +77,6 @@ def weed_guesses(bank: Bank, guesses: int) -> tuple[int, Mat3]:
                 total + weight,
             )
         else:
-            guesses -= 1
-            copy_belief(bank[guesses], other)
-    return guesses, mat_add_scaled(ZERO_MATRIX, disagreement, 1.0 / total)
+            hypotheses -= 1
+            copy_belief(bank[hypotheses], other)
+    return hypotheses, mat_add_scaled(ZERO_MATRIX, disagreement, 1.0 / total)

@@ -10,7 +10,7 @@ from cubesat_adcs.flight.estimate import UNKNOWN_COVARIANCE, Estimate
 from cubesat_adcs.flight.mekf import start
 from cubesat_adcs.flight.mekf.kalman import Belief, attitude_of, covariance, empty_beliefs, mean
 from cubesat_adcs.flight.mekf.motion import predict
-from cubesat_adcs.flight.mekf.search import GUESSES, Bank, spread_guesses, weed_guesses
+from cubesat_adcs.flight.mekf.search import HYPOTHESES, Bank, prune_hypotheses, spread_hypotheses
 from cubesat_adcs.flight.mekf.sensing import (
     take_field,
     take_rate,
@@ -61,7 +61,7 @@ _SUN_PATIENCE_S = 20.0  # glints and shadows last longer
 _LEAST_PATIENCE_STEPS = 8.0
 
 
-class Doubts(NamedTuple):
+class RejectionScores(NamedTuple):
     """For each sensor, refused samples as a share of the filter's patience. 1 means lost."""
 
     gyro: float
@@ -69,23 +69,23 @@ class Doubts(NamedTuple):
     sun: float
 
 
-NO_DOUBTS = Doubts(0.0, 0.0, 0.0)
+NO_REJECTIONS = RejectionScores(0.0, 0.0, 0.0)
 _Refusals = tuple[bool, bool, bool]
 
 
 class MekfState(NamedTuple):
     bank: Bank
-    guesses: int  # 0 while it waits for a start, 1 as a rule, and more during a search
+    hypotheses: int  # 0 while it waits for a start, 1 as a rule, and more during a search
     strayed: bool  # the search has been too unsure for its linear model to be believed
     time_s: float
-    doubts: Doubts
+    rejection_scores: RejectionScores
     restarts: int
 
 
 def initial_mekf_state(config: MekfConfig) -> MekfState:
-    bank = empty_beliefs(GUESSES + 1)
+    bank = empty_beliefs(HYPOTHESES + 1)
     start.forget_hardware(config, bank[0], ZERO)
-    return MekfState(bank, 0, False, -math.inf, NO_DOUBTS, 0)
+    return MekfState(bank, 0, False, -math.inf, NO_REJECTIONS, 0)
 
 
 def mekf_step(
@@ -97,58 +97,61 @@ def mekf_step(
     ephemeris: Ephemeris,
 ) -> tuple[MekfState, Estimate]:
     """Take in one unsmoothed sample. `last_dipole` is the pulse that followed the one before."""
-    bank, guesses, strayed, before_s, doubts, restarts = state
+    bank, hypotheses, strayed, before_s, rejection_scores, restarts = state
     best = bank[0]
     models = models_at(ephemeris, calibrated.time_s)
     sample = _screened(vehicle, calibrated, models)
 
     span_s = sample.time_s - before_s
     if not 0.0 < span_s < _LONGEST_GAP_S:
-        guesses = 0
-    for guess in range(guesses):
-        if not predict(config, vehicle, bank[guess], models, last_dipole, span_s):
-            guesses = 0
+        hypotheses = 0
+    for hypothesis in range(hypotheses):
+        if not predict(config, vehicle, bank[hypothesis], models, last_dipole, span_s):
+            hypotheses = 0
     variance = trace(covariance(best, TURN))
-    if guesses == 1 and not variance < _HOPELESS_VARIANCE:
-        guesses = 0
-    if strayed and (guesses <= 1 or variance < _USEFUL_VARIANCE):
+    if hypotheses == 1 and not variance < _HOPELESS_VARIANCE:
+        hypotheses = 0
+    if strayed and (hypotheses <= 1 or variance < _USEFUL_VARIANCE):
         start.doubt_gyro_bias(best, _SECOND_LOOK_RAD_S)  # and search again, from nearer the truth
-        guesses = 0
+        hypotheses = 0
 
     solved, plausible = UNKNOWN_ATTITUDE, start.is_plausible(sample.field_body, models.field)
-    if plausible and (guesses != 1 or max(doubts.gyro, doubts.field, doubts.sun) >= 1.0):
+    if plausible and (
+        hypotheses != 1
+        or max(rejection_scores.gyro, rejection_scores.field, rejection_scores.sun) >= 1.0
+    ):
         solved = start.solve(
             vehicle.on_rig, sample.sun_body, sample.field_body, models.sun, models.field
         )
-    if _is_lost(config, best, doubts, is_known(solved)):
+    if _is_lost(config, best, rejection_scores, is_known(solved)):
         start.forget_hardware(config, best, ZERO)
-        guesses, doubts, restarts = 0, NO_DOUBTS, restarts + 1
-    if (guesses > 1 or strayed) and is_known(solved):  # the sun teaches better than a search did
+        hypotheses, rejection_scores, restarts = 0, NO_REJECTIONS, restarts + 1
+    if (hypotheses > 1 or strayed) and is_known(solved):  # the sun teaches better than a search did
         start.forget_hardware(config, best, mean(best, GYRO_BIAS))
-        guesses = 0
-    strayed = guesses > 1 and (strayed or variance > _STRAYED_VARIANCE)
-    if guesses == 0:
+        hypotheses = 0
+    strayed = hypotheses > 1 and (strayed or variance > _STRAYED_VARIANCE)
+    if hypotheses == 0:
         rate = sub(sample.rate_body, mean(best, GYRO_BIAS)) if sample.gyro_ok else ZERO
         start.forget_rate(config, best, rate)
-    if guesses != 1 and is_known(solved):
+    if hypotheses != 1 and is_known(solved):
         start.begin(config, best, solved)
-        guesses, strayed = 1, False
-    elif guesses == 0 and plausible and not vehicle.on_rig:
+        hypotheses, strayed = 1, False
+    elif hypotheses == 0 and plausible and not vehicle.on_rig:
         start.begin(
             config, best, from_rotation_vector(turn_between(sample.field_body, models.field))
         )
-        spread_guesses(bank, models.field)
-        guesses = GUESSES
+        spread_hypotheses(bank, models.field)
+        hypotheses = HYPOTHESES
 
-    for guess in range(guesses):
-        refusals = _take_sample(config, vehicle, bank[guess], sample, models, guesses == 1)
-        if guess == 0:
-            doubts = _doubts_after(doubts, refusals, vehicle.step_s)
+    for hypothesis in range(hypotheses):
+        refusals = _take_sample(config, vehicle, bank[hypothesis], sample, models, hypotheses == 1)
+        if hypothesis == 0:
+            rejection_scores = _doubts_after(rejection_scores, refusals, vehicle.step_s)
     disagreement = ZERO_MATRIX
-    if guesses > 1:
-        guesses, disagreement = weed_guesses(bank, guesses)
+    if hypotheses > 1:
+        hypotheses, disagreement = prune_hypotheses(bank, hypotheses)
 
-    state = MekfState(bank, guesses, strayed, sample.time_s, doubts, restarts)
+    state = MekfState(bank, hypotheses, strayed, sample.time_s, rejection_scores, restarts)
     return state, _estimate(config, state, disagreement, sample)
 
 
@@ -163,12 +166,14 @@ def _screened(vehicle: Vehicle, readings: Readings, models: Models) -> Readings:
     return Readings(readings.time_s, rate, readings.field_body, sun, gyro_ok)
 
 
-def _is_lost(config: MekfConfig, belief: Belief, doubts: Doubts, has_triad: bool) -> bool:
+def _is_lost(
+    config: MekfConfig, belief: Belief, rejection_scores: RejectionScores, has_triad: bool
+) -> bool:
     """Sun cells that fit no attitude are broken or dazzled, which is no reason to start again."""
     most_bias = _MOST_BIAS_RAD_S + _MOST_BIAS_SIGMAS * config.gyro_bias_rad_s
     return (
-        max(doubts.gyro, doubts.field) >= 1.0
-        or (doubts.sun >= 1.0 and has_triad)
+        max(rejection_scores.gyro, rejection_scores.field) >= 1.0
+        or (rejection_scores.sun >= 1.0 and has_triad)
         or not norm(mean(belief, GYRO_BIAS)) <= most_bias
     )
 
@@ -197,9 +202,9 @@ def _take_sample(
     return gyro, field, sun
 
 
-def _doubts_after(before: Doubts, refusals: _Refusals, step_s: float) -> Doubts:
+def _doubts_after(before: RejectionScores, refusals: _Refusals, step_s: float) -> RejectionScores:
     share = min(step_s / _PATIENCE_S, 1.0 / _LEAST_PATIENCE_STEPS)
-    return Doubts(
+    return RejectionScores(
         _doubt(before.gyro, refusals[0], share),
         _doubt(before.field, refusals[1], share),
         _doubt(before.sun, refusals[2], share * _PATIENCE_S / _SUN_PATIENCE_S),
@@ -213,10 +218,10 @@ def _doubt(before: float, refused: bool, share: float) -> float:
 def _estimate(
     config: MekfConfig, state: MekfState, disagreement: Mat3, sample: Readings
 ) -> Estimate:
-    belief, started = state.bank[0], state.guesses > 0
+    belief, started = state.bank[0], state.hypotheses > 0
     bias, rate = mean(belief, GYRO_BIAS), mean(belief, RATE)
     if sample.gyro_ok and (
-        state.doubts.gyro > 0.0 or not started
+        state.rejection_scores.gyro > 0.0 or not started
     ):  # the model has missed something
         rate = sub(sample.rate_body, bias)
     attitude, spread = UNKNOWN_ATTITUDE, UNKNOWN_COVARIANCE

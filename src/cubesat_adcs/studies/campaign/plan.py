@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from cubesat_adcs.errors import InputError
-from cubesat_adcs.scenario.checks import doubts
+from cubesat_adcs.scenario.checks import scenario_warnings
 from cubesat_adcs.scenario.load import load_scenario, with_values
 from cubesat_adcs.scenario.schema import Scenario
 from cubesat_adcs.scenario.yaml_text import parse_yaml
@@ -104,9 +104,11 @@ class Plan:
             yield Variant(swept, scenario, cases, name)
 
     def _warn(self, settings: Sequence[str]) -> None:
-        found = (doubt for variant in self.variants for doubt in doubts(variant.scenario))
-        for doubt in dict.fromkeys(found):
-            _log.warning(doubt)
+        found = (
+            warning for variant in self.variants for warning in scenario_warnings(variant.scenario)
+        )
+        for warning in dict.fromkeys(found):
+            _log.warning(warning)
         is_aimed = "pointing.target" in self.scenario.dispersions.vary or any(
             variant.scenario.has_target for variant in self.variants
         )

@@ -22,7 +22,7 @@ _DROPOUT_STEPS = 5.0
 _MEAN_RATE_MEMORY_S = 2.0
 
 
-class Senses(NamedTuple):
+class SensorHealth(NamedTuple):
     """Outages are counted in steps, so that a clock that jumps neither makes nor ends one."""
 
     latest: Previous
@@ -35,25 +35,27 @@ class Senses(NamedTuple):
     mean_rate: Vec3
 
 
-NOTHING_SENSED = Senses(NO_PREVIOUS, 0.0, 0.0, math.inf, ZERO, NO_FIELD_RATE, ZERO, ZERO)
+INITIAL_HEALTH = SensorHealth(NO_PREVIOUS, 0.0, 0.0, math.inf, ZERO, NO_FIELD_RATE, ZERO, ZERO)
 
 
-def senses_step(vehicle: Vehicle, senses: Senses, smoothed: Readings, estimate: Estimate) -> Senses:
-    previous, step_s = senses.latest, vehicle.step_s
-    excess, field_rate = senses.gyro_excess, NO_FIELD_RATE
-    rate, mean_rate = senses.rate, senses.mean_rate
+def health_step(
+    vehicle: Vehicle, health: SensorHealth, smoothed: Readings, estimate: Estimate
+) -> SensorHealth:
+    previous, step_s = health.latest, vehicle.step_s
+    excess, field_rate = health.gyro_excess, NO_FIELD_RATE
+    rate, mean_rate = health.rate, health.mean_rate
     if smoothed.gyro_ok:
         excess = excess_step(vehicle, excess, previous, smoothed)
         rate = free_rate(vehicle, smoothed.rate_body, believed_bias(vehicle, excess, estimate))
         share = min(step_s / _MEAN_RATE_MEMORY_S, 1.0) if previous.gyro_ok else 1.0
         mean_rate = add_scaled(mean_rate, sub(rate, mean_rate), share)
     else:
-        field_rate = field_rate_step(vehicle, senses.field_rate, previous, smoothed)
-    return Senses(
+        field_rate = field_rate_step(vehicle, health.field_rate, previous, smoothed)
+    return SensorHealth(
         previous_of(smoothed),
-        0.0 if smoothed.gyro_ok else senses.gyro_out_s + step_s,
-        0.0 if smoothed.field_body != ZERO else senses.field_out_s + step_s,
-        0.0 if is_known(estimate.attitude) else senses.attitude_out_s + step_s,
+        0.0 if smoothed.gyro_ok else health.gyro_out_s + step_s,
+        0.0 if smoothed.field_body != ZERO else health.field_out_s + step_s,
+        0.0 if is_known(estimate.attitude) else health.attitude_out_s + step_s,
         excess,
         field_rate,
         rate,

@@ -1,6 +1,5 @@
 import fcntl
 import os
-import re
 import subprocess
 import sys
 import tempfile
@@ -9,35 +8,12 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
-from benchmarks.stolen_time import StolenTime
+pytest_plugins = ["support.retries"]
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 
 ROOT = Path(__file__).resolve().parents[1]
-
-# These run emulated hardware by the wall clock.
-REAL_TIME = re.compile(
-    r"test_(rig_graph|pwm_torquer|sensor_nodes|doctor|coil_holder|emulator_process|tutorial)\.py"
-    r"|emulated_rig"
-)
-STARVED_SHARE = 0.05
-
-
-def pytest_collection_modifyitems(items):
-    """Try a real-time test again if, and only if, a virtual machine's host starved it."""
-    for item in items:
-        if REAL_TIME.search(item.nodeid):
-
-            def was_starved(_error, item=item):
-                return item.stolen_time.share() > STARVED_SHARE
-
-            item.add_marker(pytest.mark.flaky(reruns=3, condition=was_starved))
-
-
-@pytest.hookimpl(tryfirst=True)
-def pytest_runtest_setup(item):
-    item.stolen_time = StolenTime()
 
 
 @pytest.fixture(scope="session")

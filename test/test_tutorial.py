@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 import yaml
 from pytest import approx
+from support.retries import NEEDS_CPU
 from support.runs import summary_of
 
 PAGE = (Path(__file__).resolve().parents[1] / "docs" / "tutorial.md").read_text(encoding="utf-8")
@@ -58,7 +59,8 @@ def test_from_the_rods_to_the_campaign(tmp_path):
 def test_from_the_emulated_rig_to_the_replay(tmp_path, ros_domain):
     said = follow(tmp_path, [1, 4, 5, 6])
     assert "0 faults" in said
-    assert summary_of(tmp_path / "runs/spin")["final_rate_deg_s"] < 6  # drag alone leaves 7.8
+    final_rate_deg_s = summary_of(tmp_path / "runs/spin")["final_rate_deg_s"]
+    assert final_rate_deg_s < 6, NEEDS_CPU  # drag alone leaves 7.8
     bias_rad_s = yaml.safe_load((tmp_path / "gyro.yaml").read_text())["gyro"]["bias_rad_s"]
     assert np.degrees(bias_rad_s) == approx([-3.27, 1.12, -0.50], abs=0.1)
     assert "commands differ" in said

@@ -12,6 +12,7 @@ import pytest
 from support.bench import emulator
 from support.coils import OUTPUTS, all_low, leave_driving, pulses
 from support.graph import node_command, probing, running, wait_until
+from support.retries import NEEDS_CPU
 
 from cubesat_adcs.scenario.load import load_scenario
 
@@ -132,7 +133,7 @@ def test_the_watchdog_clears_the_outputs_within_a_second(start, chips, name):
     with start() as torquer:
         torquer.start_a_pulse()
         time.sleep(0.7)  # longer than the watchdog's patience: a live holder keeps its pulse
-        assert torquer.control.outputs().driving
+        assert torquer.control.outputs().driving, NEEDS_CPU
         sent_s = time.monotonic()
         os.killpg(torquer.process.pid, signal.Signals[name])
         assert 0 < torquer.seconds_to_off(sent_s) < 1.0

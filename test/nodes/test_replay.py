@@ -12,6 +12,7 @@ from support.bags import (
 )
 from support.commands import command
 from support.graph import probing, running
+from support.retries import NEEDS_CPU
 from support.runs import set_options, states_of, summary_of, vectors
 
 from cubesat_adcs.analysis.bags.reader import read_bag
@@ -86,7 +87,7 @@ def test_an_emulated_rig_replays_exactly(adcs, tmp_path):
     for topic in ("torquer/request", "filtered/imu", "filtered/sun"):
         before, after = (recorded(tmp_path / name, topic) for name in ("rig", "again"))
         assert before.items() <= after.items()
-        assert np.count_nonzero(list(before.values())) > 10
+        assert np.count_nonzero(list(before.values())) > 10, NEEDS_CPU
     comparison = summary_of(tmp_path / "again")["replay"]
     assert (comparison["differing"], comparison["compared"] > 10) == (0, True)
 

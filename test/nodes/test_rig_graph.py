@@ -13,6 +13,7 @@ import pytest
 from support.bench import emulator
 from support.coils import ALL_OFF, OUTPUTS, PCA, all_low, pulses
 from support.graph import node_command, probing, running, wait_until
+from support.retries import NEEDS_CPU
 from support.runs import rates_deg_s, set_options, states_of, summary_of, vectors
 
 from cubesat_adcs.analysis.run_folder import create_run_folder
@@ -45,15 +46,16 @@ def await_pulses(control, count=3, probe=None):
 
 def assert_detumbled_on_clean_samples(folder, control, sign):
     states = states_of(folder)
-    assert np.degrees(states.wz[0]) == pytest.approx(8 * sign, abs=0.1)
-    assert summary_of(folder)["detumble_time_s"] < 25
-    assert rates_deg_s(states)[-1] < 0.5
     assert all_low(control)
 
     assert np.abs(vectors(states, "m")).max() > 0.19  # which adds 150 µT at the magnetometer
     conversions = control.conversions()
     assert len(conversions) >= len(states)
     assert {conversion.peak_current_a for conversion in conversions} == {0}
+
+    assert np.degrees(states.wz[0]) == pytest.approx(8 * sign, abs=0.1), NEEDS_CPU
+    assert summary_of(folder)["detumble_time_s"] < 25, NEEDS_CPU
+    assert rates_deg_s(states)[-1] < 0.5, NEEDS_CPU
 
 
 def test_it_detumbles_as_separate_processes_and_a_silent_node_stops_the_pulses(tmp_path):
@@ -200,15 +202,15 @@ def test_a_simulated_orbit_drives_real_coils_and_a_played_bag_does_not(tmp_path)
     states, rods = states_of(folder), scenario.torquers
     dipoles = vectors(states, "m")
     logged = dipoles[dipoles.any(axis=1)] / rods.dipole_per_amp_m2 * rods.circuit_ohm / 3.3
-    assert len(logged) > 20
     assert np.abs(logged[:, None] - duties).max(axis=2).min(axis=1).max() < 1 / 4096
     assert np.abs(duties[:, 1:]).max(axis=1).min() > 0  # none was the bag's, along x alone
+    assert len(logged) > 20, NEEDS_CPU
 
     # The same pulses slow the simulated satellite: the inertia is 0.006 about every axis.
     rate, torque = vectors(states, "w"), vectors(states, "t")
     slowing = (np.sum(torque * rate, axis=1) / np.linalg.norm(rate, axis=1))[:-1].sum() * 0.07
     change = np.diff(np.linalg.norm(rate[[0, -1]], axis=1))[0]
-    assert change == pytest.approx(slowing / 0.006, rel=0.15)
+    assert change == pytest.approx(slowing / 0.006, rel=0.15), NEEDS_CPU
     assert change < 0
 
 
@@ -218,7 +220,7 @@ def test_real_sensors_among_simulated_ones_with_simulated_coils(adcs, tmp_path):
     adcs("run", "rig", *words, "--out", "run", "--no-report", "--no-record", *settings)
     states = states_of(tmp_path / "run")
     assert summary_of(tmp_path / "run")["completed"]
-    assert rates_deg_s(states)[-1] < rates_deg_s(states)[0] - 0.3
+    assert rates_deg_s(states)[-1] < rates_deg_s(states)[0] - 0.3, NEEDS_CPU
 
 
 # The wall clock as this process sees it: a day on after 15 quiet words, and back after 30.
@@ -244,8 +246,8 @@ def test_a_run_goes_on_through_jumps_of_the_wall_clock(tmp_path):
     assert done.returncode == 0, done.stderr
     assert "the clock jumped" in done.stderr
     states = states_of(tmp_path)
-    assert 0 < np.diff(states.t).min() < np.diff(states.t).max() < 4
-    assert 7.9 < states.t.iloc[-1] < 11
+    assert 0 < np.diff(states.t).min() < np.diff(states.t).max() < 4, NEEDS_CPU
+    assert 7.9 < states.t.iloc[-1] < 11, NEEDS_CPU
     assert vectors(states[states.t > 6], "m").any()
 
 

@@ -10,6 +10,7 @@ import pytest
 from support.bench import emulator
 from support.coils import OUTPUTS, PCA, all_low, leave_driving, pulses
 from support.graph import wait_until
+from support.retries import NEEDS_CPU
 
 from cubesat_adcs.errors import InputError, RunError
 from cubesat_adcs.hardware.coils.holder import Coils
@@ -60,7 +61,8 @@ def test_driving_settles_and_ends_with_no_current_even_on_an_exception(chips):
     scenario, bus, control = chips
     with Coils(scenario, bus) as coils:
         with coils.driving(DIPOLE) as drive:
-            assert control.outputs().current_a == pytest.approx(drive.current_a, rel=0.01)
+            current_a = control.outputs().current_a
+            assert current_a == pytest.approx(drive.current_a, rel=0.01), NEEDS_CPU
         assert control.outputs().current_a == (0, 0, 0)
         with pytest.raises(KeyboardInterrupt), coils.driving(DIPOLE):
             raise KeyboardInterrupt

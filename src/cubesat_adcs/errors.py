@@ -7,3 +7,7 @@ class InputError(ValueError):
 
 class RunError(RuntimeError):
     """A run that started could not go on. Commands exit with status 1."""
+
+
+class LawError(RunError):
+    """A user's law raised an exception, which is the `__cause__`, or returned no dipole."""

@@ -20,6 +20,10 @@ SetOption = Annotated[
         help="Change one scenario value, written in YAML, as duration_s=600. May be repeated.",
     ),
 ]
+AllowCodeOption = Annotated[
+    bool,
+    typer.Option("--allow-code", help="Run a law that the scenario's file names. It is Python."),
+]
 OutOption = Annotated[
     Path | None,
     typer.Option(metavar="DIR", help="A new folder for the results. Default: one under runs/."),

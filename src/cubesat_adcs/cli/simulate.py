@@ -5,6 +5,7 @@ from contextlib import ExitStack
 import typer
 
 from cubesat_adcs.cli.options import (
+    AllowCodeOption,
     NoReportOption,
     OutOption,
     ScenarioArgument,
@@ -23,6 +24,7 @@ def simulate(
     out: OutOption = None,
     no_report: NoReportOption = False,
     xlsx: XlsxOption = False,
+    allow_code: AllowCodeOption = False,
 ) -> None:
     """Run a scenario through the compiled loop, without ROS."""
     from cubesat_adcs.scenario.load import load_scenario
@@ -33,6 +35,7 @@ def simulate(
     from cubesat_adcs.analysis.run_folder import default_folder, write_extras
     from cubesat_adcs.analysis.summary import Summary
     from cubesat_adcs.cli.progress import RunProgress
+    from cubesat_adcs.laws.interrupts import interruptible_laws
     from cubesat_adcs.studies.single_run import simulate_run
 
     folder = out or default_folder(source)
@@ -45,10 +48,11 @@ def simulate(
             nonlocal stop
             if stop is None:  # until now Ctrl-C could end the compiler, with nothing written
                 stop = stack.enter_context(stop_requests())
+                stack.enter_context(interruptible_laws())
             progress.show(summary.time_s, summary.rate_deg_s)
             return not stop.made
 
-        figures = simulate_run(scenario, folder, go_on)
+        figures = simulate_run(scenario, folder, go_on, allow_code=allow_code)
     write_extras(folder, report=not no_report, xlsx=xlsx)
     print_result(figures, scenario.detumble.threshold_deg_s, folder)
     if not figures["completed"]:

@@ -11,6 +11,7 @@ from cubesat_adcs.flight.filter import FilterConfig, FilterState, filter_step, i
 from cubesat_adcs.flight.mekf.states import MekfConfig
 from cubesat_adcs.flight.mekf.step import MekfState, initial_mekf_state
 from cubesat_adcs.flight.modes import AUTO, SAFE, ModesConfig, ModesState, initial_modes_state
+from cubesat_adcs.flight.own_law import OwnLaw
 from cubesat_adcs.flight.pointing.step import PointingConfig, PointingState, initial_pointing_state
 from cubesat_adcs.flight.readings import RawReadings
 from cubesat_adcs.flight.stages import (
@@ -34,6 +35,8 @@ class FlightConfig(NamedTuple):
     pointing: PointingConfig | None
     target: Target
     rods: RodConfig
+    own_detumble_law: OwnLaw | None = None
+    own_pointing_law: OwnLaw | None = None
 
 
 class FlightState(NamedTuple):
@@ -70,9 +73,11 @@ def flight_step(
     modes, mode = modes_stage(config.modes, vehicle, state.modes, sample, target, AUTO)
 
     sample = Sample(calibrated, smoothed, state.command, estimate, mode)
-    detumble, braking = detumble_stage(config.detumble, vehicle, state.detumble, sample, ephemeris)
+    detumble, braking = detumble_stage(
+        config.detumble, vehicle, state.detumble, sample, target, ephemeris, config.own_detumble_law
+    )
     pointing, aiming = pointing_stage(
-        config.pointing, vehicle, state.pointing, sample, target, ephemeris
+        config.pointing, vehicle, state.pointing, sample, target, ephemeris, config.own_pointing_law
     )
 
     command = actuator_stage(config.rods, aiming.command if aiming.is_made else braking.command)

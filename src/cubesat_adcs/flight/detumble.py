@@ -1,6 +1,6 @@
 """The laws that stop a tumble. Each returns the dipole that it wants, in body axes.
 
-To add one of your own, see docs/own-law.md.
+A user's law needs no entry here: see docs/own-law.md.
 """
 
 import math
@@ -18,6 +18,7 @@ from cubesat_adcs.flight.look_ahead import (
     ahead_by_gyro,
     previous_of,
 )
+from cubesat_adcs.flight.own_law import OwnLaw, call_law, law_input
 from cubesat_adcs.flight.predictive import (
     BRAKING,
     NOT_PLANNING,
@@ -26,16 +27,19 @@ from cubesat_adcs.flight.predictive import (
     predictive_step,
 )
 from cubesat_adcs.flight.readings import Readings
+from cubesat_adcs.flight.target import NOWHERE, Target
 from cubesat_adcs.flight.vehicle import Vehicle
 from cubesat_adcs.geometry.vectors import ZERO, Vec3, cross, dot, norm, scale, unit
 
-LAWS = ("none", "cross", "unit", "bdot", "predictive")  # the choices of `detumble.law`
+LAWS = ("none", "cross", "unit", "bdot", "predictive")  # the built-in ones
 NONE = LAWS.index("none")
 CROSS = LAWS.index("cross")
 UNIT = LAWS.index("unit")
 BDOT = LAWS.index("bdot")
 PREDICTIVE = LAWS.index("predictive")
+OWN = len(LAWS)
 
+_NO_TARGET = Target(NOWHERE, ZERO)
 _AFRESH_AFTER_STEPS = 20.0  # this long in another mode ends what `predictive` remembers
 
 
@@ -100,6 +104,8 @@ def detumble_step(
     smoothed: Readings,
     estimate: Estimate,
     ephemeris: Ephemeris,
+    target: Target = _NO_TARGET,
+    own_law: OwnLaw | None = None,
 ) -> tuple[DetumbleState, Vec3]:
     """Give the chosen law the readings as they will be during its pulse, and return its dipole."""
     previous, excess, predictive = state.previous, state.gyro_excess, state.predictive
@@ -120,7 +126,11 @@ def detumble_step(
             excess = excess_step(vehicle, excess, previous, smoothed)
             bias = believed_bias(vehicle, excess, estimate)
         rate, field = ahead = ahead_by_gyro(vehicle, previous, smoothed, bias)
-        if field != ZERO:
+        if field != ZERO and law == OWN:
+            readings = Readings(smoothed.time_s, rate, field, smoothed.sun_body, smoothed.gyro_ok)
+            given = law_input(readings, estimate, target, ephemeris, _gain(config, field), 0.0)
+            request = call_law(own_law, given, vehicle, ephemeris)
+        elif field != ZERO:
             request = _law_with_gyro(config, rate, field)
             if law == PREDICTIVE:
                 predictive, planned = predictive_step(

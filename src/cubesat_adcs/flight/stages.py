@@ -14,6 +14,7 @@ from cubesat_adcs.flight.estimate import Estimate, attitude_only
 from cubesat_adcs.flight.mekf.states import MekfConfig
 from cubesat_adcs.flight.mekf.step import MekfState, mekf_step
 from cubesat_adcs.flight.modes import DETUMBLE, POINT, ModesConfig, ModesState, modes_step
+from cubesat_adcs.flight.own_law import OwnLaw
 from cubesat_adcs.flight.pointing.step import PointingConfig, PointingState, pointing_step
 from cubesat_adcs.flight.readings import Readings
 from cubesat_adcs.flight.target import Target, is_set
@@ -75,12 +76,14 @@ def detumble_stage(
     vehicle: Vehicle,
     state: DetumbleState,
     sample: Sample,
+    target: Target,
     ephemeris: Ephemeris,
+    own_law: OwnLaw | None,
 ) -> tuple[DetumbleState, Request]:
     if sample.mode != DETUMBLE:
         return state, NO_REQUEST
     state, dipole = detumble_step(
-        config, vehicle, state, sample.smoothed, sample.estimate, ephemeris
+        config, vehicle, state, sample.smoothed, sample.estimate, ephemeris, target, own_law
     )
     return state, Request(True, Command(dipole))
 
@@ -92,10 +95,11 @@ def pointing_stage(
     sample: Sample,
     target: Target,
     ephemeris: Ephemeris,
+    own_law: OwnLaw | None,
 ) -> tuple[PointingState | None, Request]:
     if config is not None and state is not None and sample.mode == POINT:
         after, dipole = pointing_step(
-            config, vehicle, state, sample.smoothed, sample.estimate, target, ephemeris
+            config, vehicle, state, sample.smoothed, sample.estimate, target, ephemeris, own_law
         )
         return after, Request(True, Command(dipole))
     return state, NO_REQUEST

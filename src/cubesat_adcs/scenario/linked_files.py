@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from cubesat_adcs.errors import InputError
+from cubesat_adcs.scenario.law_reference import as_reference, map_laws
 from cubesat_adcs.scenario.yaml_text import parse_yaml
 from cubesat_adcs.text_files import read_text
 
@@ -11,8 +12,11 @@ CALIBRATION_VERSION = 1
 
 
 def with_files_inlined(tree: dict[str, Any], folder: Path) -> dict[str, Any]:
-    """A relative path is sought in `folder`, then in the working folder."""
-    tree = dict(tree)
+    """A relative path is sought in `folder`, then in the working folder.
+
+    A law is not read: its path is made absolute, and is always from `folder`.
+    """
+    tree = dict(map_laws(tree, lambda _key, law: as_reference(law, folder)))
     if "tle" in tree and isinstance(tree.get("orbit") or {}, dict):  # short for orbit.tle
         tree["orbit"] = {"tle": tree.pop("tle")} | (tree.get("orbit") or {})
     orbit = tree.get("orbit")

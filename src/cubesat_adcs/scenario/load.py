@@ -13,6 +13,7 @@ from pydantic import ValidationError
 from cubesat_adcs.errors import InputError
 from cubesat_adcs.scenario.checks import check_orbit, check_rods, scenario_warnings
 from cubesat_adcs.scenario.error_text import describe
+from cubesat_adcs.scenario.law_reference import BUILT_IN, FILE_LAW, allowed, map_laws
 from cubesat_adcs.scenario.linked_files import with_files_inlined
 from cubesat_adcs.scenario.schema import Scenario
 from cubesat_adcs.scenario.sections.orbit import ELEMENTS
@@ -34,15 +35,21 @@ def load_scenario(
     """Load a file or a bundled name. Each setting is `section.key=VALUE`, the value in YAML."""
     tree = source.model_dump() if isinstance(source, Scenario) else _read(str(source))
     for setting in settings:
-        key, equals, text = setting.partition("=")
-        if not equals or not key.strip():
-            raise InputError(f"--set {setting}: write it as section.key=VALUE")
-        change = _nested(key.strip(), parse_yaml(text.strip(), f"--set {key}"))
-        tree = _merged(tree, with_files_inlined(change, Path()))
+        tree = _merged(tree, with_files_inlined(setting_tree(setting), Path()))
     scenario = _validated(tree)
     for warning in scenario_warnings(scenario) if warn else ():
         logging.getLogger(__name__).warning(warning)
     return scenario
+
+
+def setting_tree(setting: str) -> Tree:
+    """Return the change that `section.key=VALUE` makes. A law that it names is allowed to run."""
+    key, equals, text = (part.strip() for part in setting.partition("="))
+    if not equals or not key:
+        raise InputError(f"--set {setting}: write it as section.key=VALUE")
+    is_path = key in BUILT_IN and FILE_LAW.fullmatch(text)  # YAML would stop at a # or a bracket
+    change = _nested(key, text if is_path else parse_yaml(text, f"--set {key}"))
+    return dict(map_laws(change, lambda _key, law: allowed(law)))
 
 
 def with_values(scenario: Scenario, values: Mapping[str, Any]) -> Scenario:

@@ -25,6 +25,8 @@ from numpy.typing import NDArray
 
 from cubesat_adcs.environment.ephemeris import Ephemeris
 from cubesat_adcs.errors import RunError
+from cubesat_adcs.flight.own_law import call_law
+from cubesat_adcs.sim.callback import register_call_law
 from cubesat_adcs.sim.closed_loop import LoopConfig, LoopState, run_steps
 
 Array = NDArray[np.float64]
@@ -38,7 +40,11 @@ _KEPT_VERSIONS = 8
 _OPTIONS = {"error_model": "numpy"}  # no checks for division by zero: results are checked instead
 # A call copies every number in its arguments, so inlining makes a step three times as quick.
 # These parts are large, and inlining them too would double the time to compile.
-_NOT_INLINED = ("cubesat_adcs.flight.mekf", "cubesat_adcs.flight.pointing")
+_NOT_INLINED = (
+    "cubesat_adcs.flight.mekf",
+    "cubesat_adcs.flight.pointing",
+    "cubesat_adcs.flight.own_law",
+)
 
 
 @cache
@@ -46,7 +52,9 @@ def compiled_run_steps() -> RunSteps:
     """Return `run_steps`. Its first call with each kind of flight code compiles or loads it."""
     for function in _reachable_functions():
         inline = not function.__module__.startswith(_NOT_INLINED)
-        register_jitable(forceinline=inline, **_OPTIONS)(function)
+        if function is not call_law:
+            register_jitable(forceinline=inline, **_OPTIONS)(function)
+    register_call_law()
     folder = _cache_folder()
     if folder is None:
         return cast(RunSteps, numba.njit(**_OPTIONS)(run_steps))

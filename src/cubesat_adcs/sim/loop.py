@@ -10,26 +10,36 @@ from cubesat_adcs.environment.surroundings import BLOCK_S, block_at
 from cubesat_adcs.errors import RunError
 from cubesat_adcs.flight.computer import initial_flight_state
 from cubesat_adcs.geometry.vectors import is_finite
+from cubesat_adcs.laws.calling import OwnLaws
 from cubesat_adcs.scenario.flight_config import flight_config
 from cubesat_adcs.scenario.schema import Scenario
+from cubesat_adcs.sim.callback import Callbacks
 from cubesat_adcs.sim.closed_loop import LoopConfig, LoopState
 from cubesat_adcs.sim.compiled import compiled_run_steps, explained_compile_errors
 from cubesat_adcs.sim.plant import DIVERGED
 from cubesat_adcs.sim.world import World, row_config
-from cubesat_adcs.state_rows import ROW_COLUMNS
+from cubesat_adcs.state_rows import ROW_COLUMNS, TIME
 
 Array = NDArray[np.float64]
 
 _BLOCK_STEPS = 16384  # memory stays flat, and Ctrl-C is heard between blocks
+_OWN_LAW_BLOCK_STEPS = 1024  # a slow law still shows progress
 
 
 def simulate(scenario: Scenario, told: Scenario | None = None) -> Iterator[Array]:
     """Compile now, then yield blocks of rows with the columns ROW_COLUMNS.
 
     Flight code takes its settings from `told`, if given, as on hardware that differs from its file.
+    A user's law must be loaded. If it fails, the rows until then come before the LawError.
     """
     world = World(scenario)
-    flight = flight_config(told or scenario)
+    told, surroundings, laws = told or scenario, scenario.surroundings(), OwnLaws()
+    own = laws.detumble(told), laws.pointing(told)
+    block_steps = _OWN_LAW_BLOCK_STEPS if any(own) else _BLOCK_STEPS
+    flight = flight_config(told)
+    callbacks = Callbacks(*own, flight.vehicle, surroundings.table(0))
+    detumble_law, pointing_law = callbacks.addresses
+    flight = flight._replace(own_detumble_law=detumble_law, own_pointing_law=pointing_law)
     config = LoopConfig(
         world.plant,
         world.sensors,
@@ -39,20 +49,22 @@ def simulate(scenario: Scenario, told: Scenario | None = None) -> Iterator[Array
         scenario.steps_per_row,
     )
     start = LoopState(0, world.state, world.wander, initial_flight_state(flight), 0.0)
-    surroundings = scenario.surroundings()
     run_steps = compiled_run_steps()
     with explained_compile_errors():
-        run_steps(config, start, surroundings.table(0), world.random, 0, np.empty((0, 0)))
+        run_steps(config, start, callbacks.table, world.random, 0, np.empty((0, 0)))
 
     def blocks(state: LoopState) -> Iterator[Array]:
         while state.step <= scenario.last_step:
             block = block_at((state.step * config.step_ns) * 1e-9)
             next_table = math.ceil(round((block + 1) * BLOCK_S * 1e9) / config.step_ns)
-            end = min(state.step + _BLOCK_STEPS, scenario.last_step + 1, next_table)
+            end = min(state.step + block_steps, scenario.last_step + 1, next_table)
             steps = max(1, end - state.step)
             rows = np.empty((steps // config.steps_per_row + 1, len(ROW_COLUMNS)))
-            table = surroundings.table(block)
+            table = callbacks.table = surroundings.table(block)
             state, logged = run_steps(config, state, table, world.random, steps, rows)
+            if callbacks.failure is not None:
+                yield rows[:logged][rows[:logged, TIME[0]] <= callbacks.failed_at_s]
+                raise callbacks.failure
             yield rows[:logged]
             if not is_finite(state.plant.motion.rate_body):
                 raise RunError(DIVERGED)

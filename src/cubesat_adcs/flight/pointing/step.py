@@ -6,6 +6,7 @@ from typing import NamedTuple
 from cubesat_adcs.environment.ephemeris import Ephemeris
 from cubesat_adcs.flight.allocation import RodConfig, allocate
 from cubesat_adcs.flight.estimate import UNKNOWN_COVARIANCE, Estimate
+from cubesat_adcs.flight.own_law import OwnLaw, call_law, law_input
 from cubesat_adcs.flight.pointing.heading import heading_dipole, heading_error_rad
 from cubesat_adcs.flight.pointing.lqr import NO_PLAN, Aim, LqrConfig, Plan, lqr_dipole, plan_step
 from cubesat_adcs.flight.readings import Readings
@@ -27,6 +28,7 @@ from cubesat_adcs.geometry.vectors import (
 
 LQR, PD = 0, 1
 POINTING_LAWS = {"lqr": LQR, "pd": PD}
+OWN = len(POINTING_LAWS)
 
 _MOST_STALE_TURN_RAD = 0.7  # from a smoothed reading to the end of its pulse
 _TUMBLE_SLEWS = 10.0  # at this many times the slew's rate it only damps
@@ -62,6 +64,7 @@ def pointing_step(
     estimate: Estimate,
     target: Target,
     ephemeris: Ephemeris,
+    own_law: OwnLaw | None = None,
 ) -> tuple[PointingState, Vec3]:
     """Return the new state and the request. With no attitude or no target it only damps."""
     time_s, field, plan, owed = smoothed.time_s, smoothed.field_body, state.plan, state.owed
@@ -74,14 +77,19 @@ def pointing_step(
         plan, owed = NO_PLAN, ZERO
     direction = target_direction(target, ephemeris, time_s)
     aims = is_known(attitude) and direction != ZERO
+    is_slow = norm(rate) < _TUMBLE_SLEWS * config.slew_rad_s
 
-    if vehicle.on_rig:
+    if config.law == OWN and aims and (is_slow or vehicle.on_rig):
+        readings = Readings(time_s, rate, field, smoothed.sun_body, smoothed.gyro_ok)
+        given = law_input(readings, estimate, target, ephemeris, 0.0, config.response_s)
+        wanted = call_law(own_law, given, vehicle, ephemeris)
+    elif vehicle.on_rig:
         target_body = rotate_back(attitude, direction) if aims else ZERO
         error_rad = heading_error_rad(config.axis_body, target_body)
         wanted = heading_dipole(
             vehicle, config.response_s, config.slew_rad_s, error_rad, rate[2], field
         )
-    elif aims and norm(rate) < _TUMBLE_SLEWS * config.slew_rad_s:
+    elif aims and is_slow:
         aim = Aim(
             turn_between(direction, rotate(attitude, config.axis_body)),
             target_turning(target, ephemeris, time_s),

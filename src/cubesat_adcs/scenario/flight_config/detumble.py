@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from cubesat_adcs.flight.detumble import LAWS, DetumbleConfig
+from cubesat_adcs.flight.detumble import LAWS, OWN, DetumbleConfig
 from cubesat_adcs.flight.energy_alarm import AlarmConfig
 from cubesat_adcs.flight.modes import ModesConfig
 from cubesat_adcs.flight.predictive import PredictiveConfig
@@ -39,7 +39,7 @@ def detumble_settings(scenario: Scenario, told: Vehicle, gyro_noise_rad_s: float
         settling_s = 1 / (2 * told.orbit_rate_rad_s * (1 + sine))
         unit_share = (1 + sine) / 4  # `unit` does not ease off near the field, so it locks sooner
     return DetumbleConfig(
-        LAWS.index(scenario.detumble.law),
+        LAWS.index(scenario.detumble.law) if scenario.detumble.law in LAWS else OWN,
         scenario.detumble.gain or 0.0,
         _damping_n_m_s(told, settling_s),
         unit_share,

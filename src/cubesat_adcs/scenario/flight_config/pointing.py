@@ -5,7 +5,7 @@ import math
 from cubesat_adcs.environment.surroundings import LOOKAHEAD_S
 from cubesat_adcs.flight.allocation import RodConfig
 from cubesat_adcs.flight.pointing.lqr import LqrConfig
-from cubesat_adcs.flight.pointing.step import POINTING_LAWS, PointingConfig
+from cubesat_adcs.flight.pointing.step import OWN, POINTING_LAWS, PointingConfig
 from cubesat_adcs.flight.vehicle import Vehicle
 from cubesat_adcs.geometry.vectors import Vec3, trace, unit
 from cubesat_adcs.scenario.flight_config.mekf import exposure
@@ -45,7 +45,7 @@ def pointing_config(scenario: Scenario, vehicle: Vehicle, rods: RodConfig) -> Po
     response_s = scenario.pointing.response_s or _usual_response_s(scenario, vehicle)
     response_s = max(response_s, _RESPONSE_LAGS * (vehicle.step_s / 2 + vehicle.filter_lag_s))
     return PointingConfig(
-        POINTING_LAWS[scenario.pointing.law],
+        POINTING_LAWS.get(scenario.pointing.law, OWN),
         pointing_axis(scenario),
         response_s,
         slew_rad_s(scenario),

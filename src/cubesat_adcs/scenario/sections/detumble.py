@@ -1,22 +1,20 @@
 """The detumble law, and when the modes change."""
 
-from typing import TYPE_CHECKING, Annotated, Literal, Self
+from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
 from cubesat_adcs.flight.detumble import LAWS
-from cubesat_adcs.scenario.sections.base import ANY_CASE, Number, Section
-
-if TYPE_CHECKING:
-    _LawName = str
-else:
-    _LawName = Literal[LAWS]  # so that a new law needs no entry here
+from cubesat_adcs.scenario.law_reference import law_validator
+from cubesat_adcs.scenario.sections.base import Number, Section
 
 
 class Detumble(Section):
     """How the tumble is stopped."""
 
-    law: Annotated[_LawName, ANY_CASE] = Field("cross", description="The control law.")
+    law: Annotated[str, law_validator("detumble.law")] = Field(
+        "cross", description=f"The control law: {', '.join(LAWS)}, or your own as `FILE.py:NAME`."
+    )
     gain: Number | None = Field(
         None,
         gt=0,

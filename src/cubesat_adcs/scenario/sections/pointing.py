@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal
 from pydantic import Field, TypeAdapter, ValidationError, field_validator
 
 from cubesat_adcs.geometry.vectors import Vec3, norm
+from cubesat_adcs.scenario.law_reference import law_validator
 from cubesat_adcs.scenario.sections.base import ANY_CASE, Number, Section, Vector, vector_within
 
 _Name = Annotated[Literal["none", "sun", "nadir"], ANY_CASE]
@@ -54,7 +55,9 @@ class Pointing(Section):
     axis: _Direction = Field(
         (0.0, 0.0, 1.0), description="The body axis to point. On the rig: its level part, or x."
     )
-    law: Annotated[Literal["lqr", "pd"], ANY_CASE] = Field("lqr", description="The law in orbit.")
+    law: Annotated[str, law_validator("pointing.law")] = Field(
+        "lqr", description="lqr or pd in orbit, or anywhere your own as `FILE.py:NAME`."
+    )
     response_s: Number | None = Field(
         None,
         ge=0.01,

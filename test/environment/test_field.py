@@ -1,7 +1,8 @@
 """The field in a run's rows, against ppigrf and ERFA called directly."""
 
+import inspect
 import threading
-from datetime import timedelta
+from datetime import datetime, timedelta
 
 import erfa
 import numpy as np
@@ -61,6 +62,20 @@ def test_the_field_is_finite_and_smooth_over_a_pole(side):
     on_pole = igrf.field_eci(unix_s, np.array([to_eci @ [0, 0, side * 6871e3]]))[0]
     beside = ppigrf_field_eci(epoch, to_eci @ [100, 0, side * 6871e3])
     assert on_pole == pytest.approx(beside, abs=10e-9)
+
+
+def test_ppigrf_is_left_as_it_is_and_its_coefficients_are_read_once(monkeypatch):
+    place = np.array([1.75e9]), np.array([[7e6, 0.0, 1e6]])
+    igrf.field_eci(*place)
+    opened, real_open = [], open
+    monkeypatch.setattr("builtins.open", lambda *a, **k: opened.append(a[0]) or real_open(*a, **k))
+
+    igrf.field_eci(*place)
+    assert opened == []
+    for _ in range(2):
+        ppigrf.igrf_gc(7000.0, 80.0, 0.0, datetime(2025, 1, 1))
+    assert opened == [ppigrf.ppigrf.shc_fn] * 2
+    assert inspect.getsourcefile(ppigrf.ppigrf.read_shc) == ppigrf.ppigrf.__file__
 
 
 def test_earth_turns_as_erfa_says():

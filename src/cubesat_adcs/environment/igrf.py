@@ -2,6 +2,7 @@
 
 from datetime import UTC, datetime, timedelta
 from functools import cache
+from importlib.util import find_spec, module_from_spec
 from typing import Any
 
 import numpy as np
@@ -31,10 +32,16 @@ def field_eci(unix_s: Array, position_eci: Array) -> Array:
 
 @cache
 def _ppigrf() -> Any:
-    from ppigrf import ppigrf  # it brings pandas, which most nodes should not wait for
+    """Load a copy of ppigrf that is ours alone, and that parses its coefficients only once.
 
-    ppigrf.read_shc = cache(ppigrf.read_shc)  # or it would parse its coefficients at every call
-    return ppigrf
+    ppigrf parses them at every call. The module that other code imports is left as it is.
+    """
+    spec = find_spec("ppigrf.ppigrf")  # it brings pandas, which most nodes should not wait for
+    assert spec and spec.loader
+    private: Any = module_from_spec(spec)
+    spec.loader.exec_module(private)
+    private.read_shc = cache(private.read_shc)
+    return private
 
 
 def _field_ecef(unix_s: float, position_ecef: Array) -> Array:

@@ -51,8 +51,8 @@ class Outcome(NamedTuple):
     fastest_pointing_deg_s: float
 
 
-def outcome(scenario: Scenario, told: Scenario | None = None) -> Outcome:
-    rows = np.vstack(list(simulate(scenario, told)))
+def outcome(scenario: Scenario, onboard: Scenario | None = None) -> Outcome:
+    rows = np.vstack(list(simulate(scenario, onboard)))
     times_s, sigmas = rows[:, 0], columns(rows, ESTIMATED_SIGMA)[:, 0]
     errors = attitude_errors(columns(rows, ATTITUDE), columns(rows, ESTIMATED_ATTITUDE))
     known, late = ~np.isnan(errors), times_s >= scenario.duration_s * 2 / 3
@@ -68,8 +68,8 @@ def outcome(scenario: Scenario, told: Scenario | None = None) -> Outcome:
     )
 
 
-def misinformed(scenario: Scenario) -> Scenario:
-    """Return a file that is wrong about the satellite, as a team's own might be.
+def wrong_onboard_model(scenario: Scenario) -> Scenario:
+    """Return a scenario that is wrong about the satellite, as a team's own might be.
 
     Its inertia is a tenth too large, which is what weak rods look like, and 2 to 5% out of shape.
     It expects 1.7 times the drag, and has the gyro turned by 1° about each axis.
@@ -118,7 +118,7 @@ def variations(bars: Bars, cases: int) -> None:
         "pd": (outcome(with_values(s, {"pointing.law": "pd"})) for s in scenarios),
         "lqr, no spin": (outcome(with_values(s, {"pointing.spin_deg_s": 0})) for s in scenarios),
         "lqr at 1 Hz": (outcome(with_values(s, {"step_s": 1.0})) for s in scenarios),
-        "lqr, misinformed": (outcome(s, misinformed(s)) for s in scenarios),
+        "lqr, wrong onboard model": (outcome(s, wrong_onboard_model(s)) for s in scenarios),
     }.items():
         runs, label = _by_name(outcomes), f"{label} ({cases} cases)"
         bars.note(f"{label}: sun pointing, median", np.median(runs["pointing_deg"]), "°")

@@ -15,7 +15,7 @@ from cubesat_adcs.analysis.logs.to_bag import scenario_for, stamped
 from cubesat_adcs.analysis.logs.units import GYRO, MAGNETOMETER
 from cubesat_adcs.flight.disturbances import models_at
 from cubesat_adcs.flight.mekf.kalman import attitude_of, mean
-from cubesat_adcs.flight.mekf.motion import predict
+from cubesat_adcs.flight.mekf.propagation import predict
 from cubesat_adcs.flight.mekf.states import FIELD_BIAS, GAINS
 from cubesat_adcs.flight.mekf.step import initial_mekf_state, mekf_step
 from cubesat_adcs.flight.readings import Readings
@@ -47,7 +47,7 @@ def prediction_misses(log_path: Path, tle_path: Path, samples: int | None = None
 
     base = load_scenario("reference", [f"orbit.tle={tle_path}", "estimator.kind=mekf"], warn=False)
     scenario = scenario_for(rows.stamps_ns, base)
-    config, told = estimator_config(scenario), vehicle(scenario)
+    config, onboard = estimator_config(scenario), vehicle(scenario)
     assert config is not None
     table, state = scenario.surroundings().table(0), initial_mekf_state(config)
     readings = [
@@ -57,16 +57,20 @@ def prediction_misses(log_path: Path, tle_path: Path, samples: int | None = None
 
     misses, known = [], 0
     for now, then in pairwise(readings):
-        state, estimate = mekf_step(config, told, state, now, ZERO, table)
+        state, estimate = mekf_step(config, onboard, state, now, ZERO, table)
         known += is_known(estimate.attitude)
         span_s = then.time_s - now.time_s
         if span_s > 1.5 * scenario.step_s:
             continue
         by_gyro = rotate_back(from_rotation_vector(scale(now.rate_body, span_s)), now.field_body)
-        belief, models = state.bank[0].copy(), models_at(table, then.time_s)
-        predict(config, told, belief, models, ZERO, span_s)
-        outside = rotate_back(attitude_of(belief), models.field)
-        by_filter = add_scaled(mean(belief, FIELD_BIAS), outside, mean(belief, GAINS)[2])
-        misses.append([angle_between(guess, then.field_body) for guess in (by_gyro, by_filter)])
+        kalman_state, models = state.bank[0].copy(), models_at(table, then.time_s)
+        predict(config, onboard, kalman_state, models, ZERO, span_s)
+        outside = rotate_back(attitude_of(kalman_state), models.field)
+        by_filter = add_scaled(
+            mean(kalman_state, FIELD_BIAS), outside, mean(kalman_state, GAINS)[2]
+        )
+        misses.append(
+            [angle_between(predicted, then.field_body) for predicted in (by_gyro, by_filter)]
+        )
     gyro_alone_deg, estimator_deg = np.degrees(misses).T
     return Misses(gyro_alone_deg, estimator_deg, known / len(readings), state.restarts)

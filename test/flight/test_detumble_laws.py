@@ -20,12 +20,12 @@ AVANZINI = 2 * math.sqrt(3.986004418e14 / 6871e3**3) * (1 + math.sin(math.radian
 def request(*settings, times=(0.0, 0.1, 0.2), gyro_ok=True, field=FIELD, bias=ZERO):
     """Return the answer to the last of some samples, over which the field drifts to `field`."""
     scenario = load_scenario("reference", settings)
-    config, told, state = detumble_config(scenario), vehicle(scenario), initial_detumble_state()
+    config, onboard, state = detumble_config(scenario), vehicle(scenario), initial_detumble_state()
     estimate = attitude_only(UNKNOWN_ATTITUDE, RATE)._replace(gyro_bias=bias)
     for left, time_s in zip(range(len(times) - 1, -1, -1), times, strict=True):
         sample = Readings(time_s, RATE, tuple(field - left * CHANGE), ZERO, gyro_ok)
         state, dipole = detumble_step(
-            config, told, state, sample, estimate, scenario.surroundings().table(0)
+            config, onboard, state, sample, estimate, scenario.surroundings().table(0)
         )
     return dipole
 

@@ -43,7 +43,7 @@ def test_calibration_comes_first_and_then_the_mounting():
 
 @pytest.mark.parametrize("place", range(6))
 @pytest.mark.parametrize(
-    "wild",
+    "outlier",
     [
         {"field_sensor": (-8e-4, 1e-4, 0.0)},
         {"field_sensor": (-3e-5, 0.0, 0.0)},
@@ -52,22 +52,22 @@ def test_calibration_comes_first_and_then_the_mounting():
         {"rate_sensor": (0.0, math.inf, 0.0)},
     ],
 )
-def test_one_wild_sample_never_comes_out(place, wild):
+def test_one_outlier_never_comes_out(place, outlier):
     samples = [STILL] * 10
-    samples[place] = STILL._replace(**wild)
+    samples[place] = STILL._replace(**outlier)
     results = filtered(samples)
     assert {r.field_body for r in results} <= {ZERO, STILL.field_sensor}
     assert {r.rate_body for r in results if r.gyro_ok} == {STILL.rate_sensor}
     assert results[-1][1:] == STILL[1:]
 
 
-def test_a_real_jump_is_believed_within_three_samples():
+def test_a_real_jump_is_accepted_within_three_samples():
     pushed = STILL._replace(rate_sensor=(0.0, 0.0, 0.5))
     assert filtered([STILL] * 5 + [pushed] * 3)[-1].rate_body == pushed.rate_sensor
 
 
 @pytest.mark.parametrize("turn_deg", [2, 18, 57, 170, 179, 180])
-def test_a_fast_tumble_is_not_taken_for_wild_samples(turn_deg):
+def test_a_fast_tumble_is_not_taken_for_outliers(turn_deg):
     angles = np.radians(turn_deg) * np.arange(50)
     samples = [
         STILL._replace(field_sensor=(5e-5 * np.cos(a), 5e-5 * np.sin(a), 0.0)) for a in angles

@@ -32,7 +32,7 @@ def smoothed_samples(rates, fields, weight=0.3):
 def test_the_gyro_carries_the_readings_to_the_middle_of_the_pulse():
     inertia = np.array([[0.04, 0.002, 0.0], [0.002, 0.035, 0.001], [0.0, 0.001, 0.01]])
     settings = (f"spacecraft.inertia_kg_m2={inertia.tolist()}", "torquers.on_fraction=0.8")
-    told = flight_config.vehicle(load_scenario("reference", ["step_s=1", *settings]))
+    onboard = flight_config.vehicle(load_scenario("reference", ["step_s=1", *settings]))
 
     def motion(_time, y):
         rate, field = y[:3], y[3:]
@@ -41,20 +41,20 @@ def test_the_gyro_carries_the_readings_to_the_middle_of_the_pulse():
     start, times = [1.5, -2.0, 1.8, *FIELD], [*range(6), 5.4]
     true = solve_ivp(motion, (0, 5.4), start, t_eval=times, rtol=1e-9, atol=1e-14).y.T
     *_, before, last = smoothed_samples(true[:6, :3], true[:6, 3:])
-    rate, field = ahead_by_gyro(told, previous_of(before), last, ZERO)
+    rate, field = ahead_by_gyro(onboard, previous_of(before), last, ZERO)
     assert rate == pytest.approx(true[-1, :3], abs=0.02)
     assert field == pytest.approx(true[-1, 3:], abs=5e-7)
-    assert ahead_by_gyro(told, NO_PREVIOUS, last, ZERO)[1] == ZERO
+    assert ahead_by_gyro(onboard, NO_PREVIOUS, last, ZERO)[1] == ZERO
 
 
 @pytest.mark.parametrize("turn_deg", [20, 60, 90, 135, 180, 215])
 def test_the_field_alone_predicts_its_next_change_even_when_aliased(turn_deg):
-    told = flight_config.vehicle(load_scenario("reference", ["step_s=1"]))
+    onboard = flight_config.vehicle(load_scenario("reference", ["step_s=1"]))
     turns = np.outer(np.radians(turn_deg) * np.arange(31), [0.6, 0.0, 0.8])
     fields = Rotation.from_rotvec(turns).apply(FIELD + np.array([0, -2e-5, 0]))
     trend, previous = NO_TREND, NO_PREVIOUS
     for sample in smoothed_samples(np.zeros((30, 3)), fields[:30]):
-        trend, _, change = ahead_by_field(told, trend, previous, sample, 1e-7)
+        trend, _, change = ahead_by_field(onboard, trend, previous, sample, 1e-7)
         previous = previous_of(sample)
     expected = fields[30] - fields[29]
     assert np.linalg.norm(change - expected) < 0.03 * np.linalg.norm(expected)

@@ -10,12 +10,12 @@ from cubesat_adcs.sim.world import World
 
 
 class Flight:
-    def __init__(self, scenario, believed=None):
-        """Flight code takes its orbit from `believed`, if that is given."""
+    def __init__(self, scenario, onboard=None):
+        """Flight code takes its orbit from `onboard`, if that is given."""
         self.scenario, self.world = scenario, World(scenario)
         self.config = flight_config(scenario)
         self.state = initial_flight_state(self.config)
-        self.table = (believed or scenario).surroundings().table(0)
+        self.table = (onboard or scenario).surroundings().table(0)
 
     @property
     def rate_deg_s(self):

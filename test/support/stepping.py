@@ -21,9 +21,9 @@ from cubesat_adcs.sim.world import World
 class Flight:
     """All the flight code. `tamper` changes a raw sample, or returns None to lose it."""
 
-    def __init__(self, scenario, told=None):
+    def __init__(self, scenario, onboard=None):
         self.scenario, self.world = scenario, World(scenario)
-        self.config = flight_config(told or scenario)
+        self.config = flight_config(onboard or scenario)
         self.state = initial_flight_state(self.config)
         self.estimate = None
 

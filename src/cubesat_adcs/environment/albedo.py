@@ -1,4 +1,4 @@
-"""Sunlight that Earth reflects onto a flat cell."""
+"""Earth's albedo: the sunlight that it reflects onto a flat cell."""
 
 import math
 

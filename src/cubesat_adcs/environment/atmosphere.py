@@ -1,4 +1,4 @@
-"""The thin air of low orbit."""
+"""Atmospheric density in low orbit."""
 
 import math
 

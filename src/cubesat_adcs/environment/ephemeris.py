@@ -40,7 +40,7 @@ def sun_at(ephemeris: Ephemeris, time_s: float) -> Vec3:
 
 
 def _interpolate(ephemeris: Ephemeris, column: int, time_s: float) -> Vec3:
-    """Pass a cubic through the four nearest rows. Beyond the table its last value holds."""
+    """Cubic Lagrange interpolation in the four nearest rows. Past the end, the last holds."""
     rows = ephemeris.rows
     place = min(max((time_s - ephemeris.start_s) / ephemeris.spacing_s, 1.0), len(rows) - 2.0)
     i = min(int(place), len(rows) - 3)

@@ -20,7 +20,7 @@ def julian_utc(unix_s: Array) -> tuple[Array, Array]:
 
 def julian_tt(unix_s: Array) -> tuple[Array, Array]:
     with warnings.catch_warnings():
-        # ERFA doubts leap seconds far from its release. A few seconds of TT move nothing here.
+        # ERFA warns of leap seconds far from its release. A few seconds of TT move nothing here.
         warnings.simplefilter("ignore", erfa.ErfaWarning)
         day, fraction = erfa.taitt(*erfa.utctai(*julian_utc(unix_s)))
     return day, fraction

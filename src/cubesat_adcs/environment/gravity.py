@@ -1,4 +1,4 @@
-"""Earth's pull on the satellite."""
+"""Earth's gravity: the acceleration with J2, and the gravity-gradient torque."""
 
 import math
 
@@ -13,9 +13,11 @@ def gravity_eci(position_eci: Vec3, with_j2: bool) -> Vec3:
     if not with_j2:
         return scale(position_eci, central)
     x, y, z = position_eci
-    bulge = 1.5 * EARTH_J2 * EARTH_EQUATORIAL_RADIUS_M * EARTH_EQUATORIAL_RADIUS_M / radius_squared
-    equatorial = central * (1.0 + bulge * (1.0 - 5.0 * z * z / radius_squared))
-    return (x * equatorial, y * equatorial, z * (equatorial + 2.0 * central * bulge))
+    oblateness = (
+        1.5 * EARTH_J2 * EARTH_EQUATORIAL_RADIUS_M * EARTH_EQUATORIAL_RADIUS_M / radius_squared
+    )
+    equatorial = central * (1.0 + oblateness * (1.0 - 5.0 * z * z / radius_squared))
+    return (x * equatorial, y * equatorial, z * (equatorial + 2.0 * central * oblateness))
 
 
 def gravity_gradient(inertia: Mat3, position_body: Vec3) -> Vec3:

@@ -69,7 +69,7 @@ class KeplerOrbit:
 
 @dataclass(frozen=True)
 class OblateOrbit(KeplerOrbit):
-    """The same elements at t = 0, then carried on under Earth's equatorial bulge (J2)."""
+    """The same elements at t = 0, then propagated under Earth's oblateness (J2)."""
 
     # The state at the start of each leg. Fixed legs make the result independent of who asks first.
     _leg_starts: dict[int, Array] = field(default_factory=dict, compare=False, repr=False)

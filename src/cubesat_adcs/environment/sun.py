@@ -1,4 +1,4 @@
-"""Where the sun is, and whether Earth hides it."""
+"""The sun's direction, and eclipse."""
 
 import erfa
 import numpy as np

@@ -1,4 +1,4 @@
-"""Turn the dipole that a law asks for into what the rods can give: current, then duty."""
+"""Control allocation: from a requested dipole to each rod's current and PWM duty cycle."""
 
 import math
 from typing import NamedTuple
@@ -8,7 +8,7 @@ from cubesat_adcs.geometry.vectors import ZERO, Vec3, is_finite, largest_compone
 
 class RodConfig(NamedTuple):
     full_duty_am2: float  # the dipole of an output that is always on
-    steps: float  # from off to full duty
+    steps: float  # of the duty cycle, from 0 to 100%
     most_steps: float  # the last step within the rod's limits of dipole and current
     dipole_per_amp_m2: float
     resistance_ohm: float  # of the rod and whatever is in series with it
@@ -19,7 +19,7 @@ class Drive(NamedTuple):
 
     dipole: Vec3
     current_a: Vec3
-    duty: Vec3
+    duty: Vec3  # the duty cycle, from −1 to 1
 
 
 def dipole_limit_am2(rods: RodConfig) -> float:
@@ -27,7 +27,7 @@ def dipole_limit_am2(rods: RodConfig) -> float:
 
 
 def allocate(rods: RodConfig, request: Vec3) -> Drive:
-    """Shrink a request that is too large, keeping its direction, and round it to whole steps."""
+    """Saturate a request, keeping its direction, and quantise it to whole PWM steps."""
     if request == ZERO or not is_finite(request):
         return Drive(ZERO, ZERO, ZERO)
     steps_per_am2 = min(

@@ -1,10 +1,10 @@
-"""The torques from outside that flight code can foresee, once it knows its centre of mass."""
+"""The onboard model of the disturbance torques: drag, solar pressure and gravity gradient."""
 
 from typing import NamedTuple
 
 from cubesat_adcs.environment.ephemeris import Ephemeris, field_at, position_at, sun_at, velocity_at
 from cubesat_adcs.environment.gravity import gravity_gradient
-from cubesat_adcs.environment.surface_force import drag_body, sunlight_body
+from cubesat_adcs.environment.surface_force import drag_body, solar_pressure_body
 from cubesat_adcs.flight.vehicle import Vehicle
 from cubesat_adcs.geometry.rotations import Quat, rotate_back
 from cubesat_adcs.geometry.vectors import ZERO, Vec3, add, cross
@@ -16,7 +16,7 @@ class Exposure(NamedTuple):
 
 
 class Models(NamedTuple):
-    """The surroundings at one moment, in the fixed frame."""
+    """The onboard reference vectors at one moment, in the fixed frame."""
 
     field: Vec3
     sun: Vec3
@@ -33,15 +33,15 @@ def models_at(ephemeris: Ephemeris, time_s: float) -> Models:
     )
 
 
-def outside_loads(
+def disturbance_loads(
     exposure: Exposure, vehicle: Vehicle, models: Models, attitude: Quat, centre_of_mass: Vec3
 ) -> tuple[Vec3, Vec3]:
-    """Return the force of air and sunlight, and the whole torque, in body axes."""
+    """Return the force of drag and solar pressure, and the whole torque, in body axes."""
     if vehicle.on_rig:
         return ZERO, ZERO
     force = add(
         drag_body(exposure.face_m2, attitude, models.position, models.velocity),
-        sunlight_body(exposure.face_m2, attitude, models.position, models.sun),
+        solar_pressure_body(exposure.face_m2, attitude, models.position, models.sun),
     )
     torque = cross(force, centre_of_mass)
     if exposure.gravity_gradient:

@@ -1,7 +1,7 @@
 """Notice that the coils are spinning the satellite up, and pause them for a while.
 
 A rod wired backwards, a mirrored sensor and a law with the wrong sign all look like this.
-Energy is handled as a level: the rate about the lightest axis that has the same energy.
+Kinetic energy is handled as a level: the rate about the minor axis that has the same energy.
 """
 
 import math
@@ -22,14 +22,14 @@ class AlarmConfig(NamedTuple):
     least_moment_kg_m2: float
 
 
-class Evidence(NamedTuple):
+class AlarmSample(NamedTuple):
     """What one sample says."""
 
     period_s: float
     rate_body: Vec3
     field_body: Vec3
     dipole: Vec3
-    doubt_rad_s: float  # how wrong the level may be
+    uncertainty_rad_s: float  # of the level
     by_gyro: bool
 
 
@@ -39,7 +39,7 @@ class Window(NamedTuple):
     impulse_n_m_s: float  # the most that the coils can have given
 
 
-class Watch(NamedTuple):
+class Trend(NamedTuple):
     level: float  # of the last window
     low: float  # where the present rise began
     high: float  # before the present rise
@@ -49,17 +49,17 @@ class Watch(NamedTuple):
 
 class AlarmState(NamedTuple):
     window: Window
-    watch: Watch
+    trend: Trend
     paused_s: float  # what is left of the pause
     repeats: float  # alarms since the coils were last seen to brake
 
 
 _NO_WINDOW = Window(0.0, 0.0, 0.0)
-_NO_WATCH = Watch(-math.inf, 0.0, 0.0, 0.0, 0.0)  # the first window then counts as a push
-NO_ALARM = AlarmState(_NO_WINDOW, _NO_WATCH, 0.0, 0.0)
+_NO_TREND = Trend(-math.inf, 0.0, 0.0, 0.0, 0.0)  # the first window then counts as a push
+NO_ALARM = AlarmState(_NO_WINDOW, _NO_TREND, 0.0, 0.0)
 
 
-def level_rad_s(config: AlarmConfig, vehicle: Vehicle, rate_body: Vec3) -> float:
+def equivalent_rate_rad_s(config: AlarmConfig, vehicle: Vehicle, rate_body: Vec3) -> float:
     return math.sqrt(
         dot(rate_body, mat_vec(vehicle.inertia, rate_body)) / config.least_moment_kg_m2
     )
@@ -67,13 +67,13 @@ def level_rad_s(config: AlarmConfig, vehicle: Vehicle, rate_body: Vec3) -> float
 
 def idle_step(state: AlarmState, period_s: float) -> AlarmState:
     """Let a pause run out, and judge nothing, while no detumble law drives the coils."""
-    return AlarmState(_NO_WINDOW, _NO_WATCH, max(state.paused_s - period_s, 0.0), state.repeats)
+    return AlarmState(_NO_WINDOW, _NO_TREND, max(state.paused_s - period_s, 0.0), state.repeats)
 
 
 def alarm_step(
-    config: AlarmConfig, vehicle: Vehicle, state: AlarmState, evidence: Evidence
+    config: AlarmConfig, vehicle: Vehicle, state: AlarmState, sample: AlarmSample
 ) -> AlarmState:
-    period_s, rate, field, dipole, doubt_rad_s, by_gyro = evidence
+    period_s, rate, field, dipole, uncertainty_rad_s, by_gyro = sample
     torque = cross(dipole, field)
     driven_s = period_s * vehicle.on_fraction
     window = Window(
@@ -81,23 +81,23 @@ def alarm_step(
         state.window.energy_j_s + 0.5 * dot(rate, mat_vec(vehicle.inertia, rate)) * period_s,
         state.window.impulse_n_m_s + norm(dipole) * norm(field) * driven_s,
     )
-    last, low, high, growing, work_j = state.watch
+    last, low, high, growing, work_j = state.trend
     work_j += dot(rate, torque) * driven_s
     if window.span_s < config.window_s - 0.5 * period_s:
-        return AlarmState(window, Watch(last, low, high, growing, work_j), 0.0, state.repeats)
+        return AlarmState(window, Trend(last, low, high, growing, work_j), 0.0, state.repeats)
 
     level = math.sqrt(2.0 * window.energy_j_s / (window.span_s * config.least_moment_kg_m2))
-    margin = config.margin_rad_s + 2.0 * doubt_rad_s
+    margin = config.margin_rad_s + 2.0 * uncertainty_rad_s
     repeats = 0.0 if level < high - margin else state.repeats
     possible = _COIL_SHARE * window.impulse_n_m_s / config.least_moment_kg_m2
-    swing = 0.0 if vehicle.on_rig else doubt_rad_s  # nutation makes a bias swing the level
+    swing = 0.0 if vehicle.on_rig else uncertainty_rad_s  # nutation makes a bias swing the level
     if level <= low or possible == 0.0 or level - last > possible + swing:
-        return AlarmState(_NO_WINDOW, Watch(level, level, max(high, level), 0.0, 0.0), 0.0, repeats)
+        return AlarmState(_NO_WINDOW, Trend(level, level, max(high, level), 0.0, 0.0), 0.0, repeats)
 
     # A planned rise, which `predictive` makes, stays under what the satellite had before.
     growing += 1.0 if level > last else 0.0
     allowed = (low if by_gyro and work_j < 0.0 else high) + margin
     if growing >= _GROWING_WINDOWS and level > max(last, allowed):
         pause_s = config.pause_s * 2.0 ** min(repeats, _MOST_DOUBLINGS)
-        return AlarmState(_NO_WINDOW, _NO_WATCH, pause_s, repeats + 1.0)
-    return AlarmState(_NO_WINDOW, Watch(level, low, high, growing, work_j), 0.0, repeats)
+        return AlarmState(_NO_WINDOW, _NO_TREND, pause_s, repeats + 1.0)
+    return AlarmState(_NO_WINDOW, Trend(level, low, high, growing, work_j), 0.0, repeats)

@@ -1,4 +1,4 @@
-"""What flight code believes about its own motion."""
+"""The state estimate: what flight code knows of its own motion."""
 
 from typing import NamedTuple
 
@@ -12,9 +12,9 @@ class Estimate(NamedTuple):
     attitude: Quat  # UNKNOWN_ATTITUDE when there is no solution
     rate_body: Vec3  # with the gyro's bias taken off
     gyro_bias: Vec3
-    attitude_covariance: Mat3  # of small turns about the body axes, in rad²
+    attitude_covariance: Mat3  # of the attitude error, in body axes, in rad²
     residual_dipole: Vec3
-    centre_of_mass: Vec3 = ZERO  # from where air and sunlight push
+    centre_of_mass: Vec3 = ZERO  # from the centre of pressure
 
 
 def attitude_only(attitude: Quat, rate_body: Vec3) -> Estimate:

@@ -1,17 +1,17 @@
-"""Calibrate raw readings, turn them into body axes, and smooth them."""
+"""Calibrate raw readings, rotate them into body axes, and low-pass filter them."""
 
 import math
 from typing import NamedTuple
 
 from cubesat_adcs.flight.readings import RawReadings, Readings
-from cubesat_adcs.flight.smoothing import NO_TRACK, STEADY, Track, is_believed, track_step
+from cubesat_adcs.flight.smoothing import NO_TRACK, STEADY, Track, is_accepted, track_step
 from cubesat_adcs.geometry.vectors import ZERO, Mat3, Vec3, is_finite, mat_vec, norm, sub
 
-# The change between two samples that is never called wild: this much noise, and a little more.
-_SLACK_SIGMAS = 8.0 * math.sqrt(2.0)
-_RATE_SLACK_RAD_S = math.radians(1.0)
-_FIELD_SLACK_SHARE = 0.02
-_SUN_SLACK = 0.1
+# The change between two samples that is never an outlier: this much noise, and a little more.
+_TOLERANCE_SIGMAS = 8.0 * math.sqrt(2.0)
+_RATE_TOLERANCE_RAD_S = math.radians(1.0)
+_FIELD_TOLERANCE_SHARE = 0.02
+_SUN_TOLERANCE = 0.1
 _GAP_PERIODS = 3.5
 
 
@@ -20,7 +20,7 @@ class FilterConfig(NamedTuple):
     gyro_bias: Vec3  # calibration, in the sensor's axes
     gyro_to_body: Mat3
     gyro_noise_rad_s: float
-    field_offset: Vec3
+    field_offset: Vec3  # hard iron
     field_to_body: Mat3  # the soft-iron matrix, then the mounting
     field_noise_t: float
     sun_to_body: Mat3
@@ -44,7 +44,7 @@ def filter_step(
 ) -> tuple[FilterState, Readings, Readings]:
     """Return the new state, the calibrated readings, and the same readings smoothed.
 
-    A wild field or sun sample comes out as no reading, and a wild rate as the rate before it.
+    An outlier of the field or the sun comes out as no reading, and one of the rate as the last.
     """
     period_s = raw.time_s - state.time_s
     rate, field, sun = state.rate, state.field, state.sun
@@ -53,28 +53,30 @@ def filter_step(
 
     if raw.gyro_ok and is_finite(raw.rate_sensor):
         sample = mat_vec(config.gyro_to_body, sub(raw.rate_sensor, config.gyro_bias))
-        slack = _SLACK_SIGMAS * config.gyro_noise_rad_s + _RATE_SLACK_RAD_S
-        rate = track_step(rate, sample, config.weight, slack)
+        tolerance = _TOLERANCE_SIGMAS * config.gyro_noise_rad_s + _RATE_TOLERANCE_RAD_S
+        rate = track_step(rate, sample, config.weight, tolerance)
     else:
         rate = NO_TRACK
 
     if _is_reading(raw.field_sensor):
         sample = mat_vec(config.field_to_body, sub(raw.field_sensor, config.field_offset))
-        slack = _SLACK_SIGMAS * config.field_noise_t + _FIELD_SLACK_SHARE * norm(field.last)
-        field = track_step(field, sample, config.weight, slack)
+        tolerance = _TOLERANCE_SIGMAS * config.field_noise_t + _FIELD_TOLERANCE_SHARE * norm(
+            field.last
+        )
+        field = track_step(field, sample, config.weight, tolerance)
     else:
         field = NO_TRACK
 
     if _is_reading(raw.sun_sensor):
-        slack = _SLACK_SIGMAS * config.sun_noise + _SUN_SLACK
-        sun = track_step(sun, mat_vec(config.sun_to_body, raw.sun_sensor), config.weight, slack)
+        tolerance = _TOLERANCE_SIGMAS * config.sun_noise + _SUN_TOLERANCE
+        sun = track_step(sun, mat_vec(config.sun_to_body, raw.sun_sensor), config.weight, tolerance)
     else:
         sun = NO_TRACK
 
     gyro_ok = rate.stage == STEADY
     seen_rate = rate if gyro_ok else NO_TRACK
-    seen_field = field if is_believed(field) else NO_TRACK
-    seen_sun = sun if is_believed(sun) else NO_TRACK
+    seen_field = field if is_accepted(field) else NO_TRACK
+    seen_sun = sun if is_accepted(sun) else NO_TRACK
     return (
         FilterState(raw.time_s, _usual_period_s(state.period_s, abs(period_s)), rate, field, sun),
         Readings(raw.time_s, seen_rate.last, seen_field.last, seen_sun.last, gyro_ok),

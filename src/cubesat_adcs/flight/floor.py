@@ -1,4 +1,4 @@
-"""The detumble floor: a time that no controller with these rods can beat.
+"""The detumble floor: a lower bound on the time of any controller with these rods.
 
 Along a fixed direction λ the rods remove momentum no faster than √3·m_max·|B × λ|, which sets a
 least time for each λ. The floor is the longest of them. This file is NumPy, and is never stepped.
@@ -45,7 +45,7 @@ def detumble_floor_s(
 def _floor_in_rows(
     momentum: NDArray[np.float64], end_momentum: float, impulses: NDArray[np.float64]
 ) -> float | None:
-    """Seek the hardest λ by reweighted least squares. Each pass can only lengthen the time."""
+    """Seek the hardest λ by iteratively reweighted least squares. No pass shortens the time."""
     squares = np.einsum("ij,ij->i", impulses, impulses)
     least_squares = _LEAST_SINE**2 * squares + np.finfo(float).tiny
     direction = momentum / np.linalg.norm(momentum)

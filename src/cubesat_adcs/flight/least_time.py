@@ -1,7 +1,7 @@
-"""The least-time plan for removing a momentum, over the field ahead.
+"""The minimum-time plan for removing an angular momentum, over the field ahead.
 
-At the optimum the rods push flat out along λ × B, for one direction λ that is fixed in space. So
-a plan is just λ and a time. Each call improves both by one pass over the field.
+By Pontryagin's principle the rods saturate along λ × B, where the costate λ is fixed in inertial
+space. So a plan is just λ and a time. Each call improves both by one pass over the field.
 """
 
 import math
@@ -11,7 +11,7 @@ from cubesat_adcs.environment.ephemeris import Ephemeris, field_at
 from cubesat_adcs.environment.surroundings import LOOKAHEAD_S
 from cubesat_adcs.geometry.vectors import ZERO, Vec3, add_scaled, dot, inverse, mat_vec, unit
 
-SOFT_SINE = 0.02  # the push fades where the field is this near λ, in place of reversing at once
+SOFT_SINE = 0.02  # the dipole fades where the field is this near λ, in place of reversing at once
 _NODES = 16
 _FIRST_HORIZON_S = 300.0
 
@@ -32,14 +32,14 @@ def improved_plan(
     time_s: float,
     ephemeris: Ephemeris,
 ) -> Plan:
-    """Take one step of reweighted least squares towards bringing |H| down to `end_momentum`."""
+    """Take one step of iteratively reweighted least squares, to bring |H| to `end_momentum`."""
     direction = unit(momentum_fixed) if plan.direction_fixed == ZERO else plan.direction_fixed
     horizon_s = min(plan.time_left_s, LOOKAHEAD_S)
     span_s = horizon_s / _NODES
     impulse_per_t = mean_dipole_am2 * span_s
 
     # The plan removes G·λ, where G sums (B²·I − B·Bᵀ)/|λ × B| over the horizon.
-    x_row, y_row, z_row, diagonal, reach = ZERO, ZERO, ZERO, end_momentum, 0.0
+    x_row, y_row, z_row, diagonal, removable = ZERO, ZERO, ZERO, end_momentum, 0.0
     for node in range(_NODES):
         field = field_at(ephemeris, time_s + (node + 0.5) * span_s)
         square = dot(field, field)
@@ -49,15 +49,15 @@ def improved_plan(
         y_row = add_scaled(y_row, field, -weight * field[1])
         z_row = add_scaled(z_row, field, -weight * field[2])
         diagonal += weight * square
-        reach += weight * across
+        removable += weight * across
     matrix = (
         (x_row[0] + diagonal, x_row[1], x_row[2]),
         (y_row[0], y_row[1] + diagonal, y_row[2]),
         (z_row[0], z_row[1], z_row[2] + diagonal),
     )
 
-    # The reach grows as the horizon, or as its square where λ lies near the field.
-    shortfall = (dot(direction, momentum_fixed) - end_momentum) / reach
+    # What can be removed grows as the horizon, or as its square where λ lies near the field.
+    shortfall = (dot(direction, momentum_fixed) - end_momentum) / removable
     stretch = shortfall if plan.time_left_s >= LOOKAHEAD_S else math.sqrt(max(shortfall, 0.25))
     time_left_s = max(horizon_s * max(stretch, 0.5), 1.0)
     return Plan(unit(mat_vec(inverse(matrix), momentum_fixed)), time_left_s)

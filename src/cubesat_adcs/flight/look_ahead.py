@@ -1,4 +1,4 @@
-"""Allow for the loop's delay: find the rate and the field that the coming pulse will meet.
+"""Delay compensation: predict the rate and the field that the coming pulse will meet.
 
 Smoothed readings trail the body, and the pulse comes later still. A law that ignores this pushes
 at the wrong phase of a fast spin, and past a quarter of a turn it spins the satellite up.
@@ -8,15 +8,13 @@ import math
 from typing import NamedTuple
 
 from cubesat_adcs.flight.readings import Readings
-from cubesat_adcs.flight.vehicle import Vehicle
+from cubesat_adcs.flight.vehicle import Vehicle, angular_acceleration
 from cubesat_adcs.geometry.rotations import from_rotation_vector, rotate_back
 from cubesat_adcs.geometry.vectors import (
     ZERO,
     Vec3,
     add_scaled,
-    cross,
     dot,
-    mat_vec,
     norm,
     scale,
     sub,
@@ -24,8 +22,8 @@ from cubesat_adcs.geometry.vectors import (
 
 SMALL_TURN_RAD = 0.15  # over the lag and the delay. Ignoring it costs 1% of the braking
 _GAP_STEPS = 3.5
-_PART_TURN_RAD = 0.25
-_MOST_PARTS = 16.0
+_SUBSTEP_RAD = 0.25
+_MOST_SUBSTEPS = 16.0
 
 _FIT_SAMPLES = 20.0  # the memory of the fit that stands in for a gyro
 _FAST_SHARE = 0.05  # a change of the field in one step that is worth that fit
@@ -56,7 +54,7 @@ def period_since(vehicle: Vehicle, previous: Previous, smoothed: Readings) -> fl
 
 
 def unsmoothed(vehicle: Vehicle, before: Vec3, now: Vec3) -> Vec3:
-    """Undo the filter exactly: x = y + lag·dy/dt."""
+    """Invert the low-pass filter exactly: x = y + lag·dy/dt."""
     return add_scaled(now, sub(now, before), vehicle.filter_lag_s / vehicle.step_s)
 
 
@@ -66,7 +64,7 @@ def free_rate(vehicle: Vehicle, reading: Vec3, bias: Vec3) -> Vec3:
     return (0.0, 0.0, rate[2]) if vehicle.on_rig else rate
 
 
-def late_turn_rad(vehicle: Vehicle, rate_body: Vec3) -> float:
+def phase_lag_rad(vehicle: Vehicle, rate_body: Vec3) -> float:
     """Return how far the body turns between what smoothed readings show and the pulse."""
     return norm(rate_body) * (vehicle.filter_lag_s + vehicle.delay_s)
 
@@ -76,28 +74,23 @@ def ahead_by_gyro(
 ) -> tuple[Vec3, Vec3]:
     """Return the rate and the field in the middle of the pulse. A zero field: not known."""
     rate = free_rate(vehicle, smoothed.rate_body, bias)
-    if late_turn_rad(vehicle, rate) < SMALL_TURN_RAD:
+    if phase_lag_rad(vehicle, rate) < SMALL_TURN_RAD:
         return rate, smoothed.field_body
     if period_since(vehicle, previous, smoothed) == 0.0 or not previous.gyro_ok:
         return rate, ZERO
     rate = free_rate(vehicle, unsmoothed(vehicle, previous.rate_body, smoothed.rate_body), bias)
     field = unsmoothed(vehicle, previous.field_body, smoothed.field_body)
-    parts = 1 + int(min(norm(rate) * vehicle.delay_s / _PART_TURN_RAD, _MOST_PARTS))
-    part_s = vehicle.delay_s / parts
-    for _ in range(parts):
-        middle_rate = add_scaled(rate, _coasting(vehicle, rate), 0.5 * part_s)
-        field = rotate_back(from_rotation_vector(scale(middle_rate, part_s)), field)
-        rate = add_scaled(rate, _coasting(vehicle, middle_rate), part_s)
+    substeps = 1 + int(min(norm(rate) * vehicle.delay_s / _SUBSTEP_RAD, _MOST_SUBSTEPS))
+    substep_s = vehicle.delay_s / substeps
+    for _ in range(substeps):
+        middle_rate = add_scaled(rate, angular_acceleration(vehicle, rate, ZERO), 0.5 * substep_s)
+        field = rotate_back(from_rotation_vector(scale(middle_rate, substep_s)), field)
+        rate = add_scaled(rate, angular_acceleration(vehicle, middle_rate, ZERO), substep_s)
     return rate, field
 
 
-def _coasting(vehicle: Vehicle, rate: Vec3) -> Vec3:
-    """Euler's equation with no torque."""
-    return mat_vec(vehicle.inverse_inertia, cross(mat_vec(vehicle.inertia, rate), rate))
-
-
 class FieldTrend(NamedTuple):
-    """A running least-squares fit of each change of the field to the two before it."""
+    """A running AR(2) model: a least-squares fit of each change of the field to the last two."""
 
     samples: float  # in a row
     field: Vec3  # not smoothed
@@ -105,7 +98,7 @@ class FieldTrend(NamedTuple):
     older: Vec3  # the one before
     mean_square: float  # of a change
     normal: Vec3  # the means of newer·newer, newer·older and older·older
-    wanted: tuple[float, float]  # the means of change·newer and change·older
+    right_side: tuple[float, float]  # the means of change·newer and change·older
 
 
 NO_TREND = FieldTrend(0.0, ZERO, ZERO, ZERO, 0.0, ZERO, (0.0, 0.0))
@@ -114,7 +107,7 @@ NO_TREND = FieldTrend(0.0, ZERO, ZERO, ZERO, 0.0, ZERO, (0.0, 0.0))
 def ahead_by_field(
     vehicle: Vehicle, trend: FieldTrend, previous: Previous, smoothed: Readings, noise_t: float
 ) -> tuple[FieldTrend, Vec3, Vec3]:
-    """Without a gyro: return the trend, the field, and its rate of change over the pulse.
+    """For B-dot, with no gyro: return the trend, the field, and dB/dt over the pulse.
 
     The fit predicts the next sample and never the turn itself, so an alias does it no harm.
     """
@@ -130,18 +123,18 @@ def ahead_by_field(
 
 
 def _extended(trend: FieldTrend, field: Vec3) -> FieldTrend:
-    samples, last_field, newer, older, mean_square, normal, wanted = trend
+    samples, last_field, newer, older, mean_square, normal, right_side = trend
     change = sub(field, last_field) if samples > 0.0 else ZERO
     mean_square += (dot(change, change) - mean_square) / min(max(samples, 1.0), _FIT_SAMPLES)
     if samples >= 3.0:
         share = 1.0 / min(samples - 2.0, _FIT_SAMPLES)
         products = (dot(newer, newer), dot(newer, older), dot(older, older))
         normal = add_scaled(normal, sub(products, normal), share)
-        wanted = (
-            wanted[0] + share * (dot(change, newer) - wanted[0]),
-            wanted[1] + share * (dot(change, older) - wanted[1]),
+        right_side = (
+            right_side[0] + share * (dot(change, newer) - right_side[0]),
+            right_side[1] + share * (dot(change, older) - right_side[1]),
         )
-    return FieldTrend(samples + 1.0, field, change, newer, mean_square, normal, wanted)
+    return FieldTrend(samples + 1.0, field, change, newer, mean_square, normal, right_side)
 
 
 def _next_change(trend: FieldTrend) -> Vec3:
@@ -149,6 +142,6 @@ def _next_change(trend: FieldTrend) -> Vec3:
     ridge = 1e-3 * trend.mean_square  # at no turn, or half a turn, the two changes lie in line
     newer, mixed, older = trend.normal[0] + ridge, trend.normal[1], trend.normal[2] + ridge
     determinant = newer * older - mixed * mixed
-    of_newer = (older * trend.wanted[0] - mixed * trend.wanted[1]) / determinant
-    of_older = (newer * trend.wanted[1] - mixed * trend.wanted[0]) / determinant
+    of_newer = (older * trend.right_side[0] - mixed * trend.right_side[1]) / determinant
+    of_older = (newer * trend.right_side[1] - mixed * trend.right_side[0]) / determinant
     return add_scaled(scale(trend.newer, of_newer), trend.older, of_older)

@@ -1,4 +1,4 @@
-"""Choose which law commands the coils, and stop them when none can be trusted."""
+"""The mode manager: choose which law commands the coils, or stop them in safe mode."""
 
 import math
 from typing import NamedTuple
@@ -6,15 +6,15 @@ from typing import NamedTuple
 from cubesat_adcs.flight.energy_alarm import (
     NO_ALARM,
     AlarmConfig,
+    AlarmSample,
     AlarmState,
-    Evidence,
     alarm_step,
+    equivalent_rate_rad_s,
     idle_step,
-    level_rad_s,
 )
 from cubesat_adcs.flight.estimate import Estimate
-from cubesat_adcs.flight.gyro_check import can_check, is_in_view
-from cubesat_adcs.flight.look_ahead import free_rate, late_turn_rad, period_since, unsmoothed
+from cubesat_adcs.flight.gyro_check import can_check, is_observable
+from cubesat_adcs.flight.look_ahead import free_rate, period_since, phase_lag_rad, unsmoothed
 from cubesat_adcs.flight.readings import Readings
 from cubesat_adcs.flight.sensor_health import INITIAL_HEALTH, SensorHealth, has_failed, health_step
 from cubesat_adcs.flight.vehicle import Vehicle
@@ -33,8 +33,8 @@ _ATTITUDE_DROPOUT_S = 10.0
 _RESUME_SHARE = 0.95  # of a limit on the rate
 _MOST_POINTING_TURN_RAD = 0.3  # over the loop's lag and delay
 _UNCHECKED_BIAS_RAD_S = math.radians(5.0)
-_FIELD_RATE_DOUBT_SHARE = 0.05
-_FIELD_RATE_DOUBT_RAD_S = math.radians(2.0)  # in orbit, where the field is weak and moves
+_FIELD_RATE_UNCERTAINTY_SHARE = 0.05
+_FIELD_RATE_UNCERTAINTY_RAD_S = math.radians(2.0)  # in orbit, where the field is weak and moves
 
 
 class ModesConfig(NamedTuple):
@@ -67,21 +67,21 @@ def modes_step(
 ) -> tuple[ModesState, int]:
     """Return the new state and the mode. A fault outranks every order but `safe`."""
     health = health_step(vehicle, state.health, smoothed, estimate)
-    evidence = _evidence(config, vehicle, state.health, smoothed, estimate, last_dipole)
+    sample = _alarm_sample(config, vehicle, state.health, smoothed, estimate, last_dipole)
     no_gyro = has_failed(vehicle, health.gyro_out_s)
 
     too_fast = state.reason == TOO_FAST and not no_gyro
-    if evidence.by_gyro:
+    if sample.by_gyro:
         limit_rad_s = config.fastest_rad_s * (_RESUME_SHARE if too_fast else 1.0)
-        too_fast = norm(evidence.rate_body) > limit_rad_s
+        too_fast = norm(sample.rate_body) > limit_rad_s
 
     alarm = state.alarm
     if config.alarm.pause_s == 0.0:
         alarm = NO_ALARM
-    elif state.mode != DETUMBLE or (no_gyro and not is_in_view(health.field_rate)):
+    elif state.mode != DETUMBLE or (no_gyro and not is_observable(health.field_rate)):
         alarm = idle_step(alarm, vehicle.step_s)
-    elif evidence.period_s > 0.0:
-        alarm = alarm_step(config.alarm, vehicle, alarm, evidence)
+    elif sample.period_s > 0.0:
+        alarm = alarm_step(config.alarm, vehicle, alarm, sample)
 
     if commanded == SAFE:
         mode, reason = SAFE, ORDERED
@@ -104,14 +104,14 @@ def modes_step(
 def pointing_obstacle(
     config: ModesConfig, vehicle: Vehicle, health: SensorHealth, pointing: bool, ordered: bool
 ) -> int:
-    """Return why the satellite cannot point, or else CALM or ORDERED. Staying on is the easier."""
+    """Return why the satellite cannot point, or else CALM or ORDERED. Limits have hysteresis."""
     if has_failed(vehicle, health.gyro_out_s):
         return NO_GYRO
     if health.attitude_out_s > (_ATTITUDE_DROPOUT_S if pointing else 0.0):
         return NO_ATTITUDE
     if ordered:
         share = 1.0 if pointing else _RESUME_SHARE
-        slow = late_turn_rad(vehicle, health.rate) < share * _MOST_POINTING_TURN_RAD
+        slow = phase_lag_rad(vehicle, health.rate) < share * _MOST_POINTING_TURN_RAD
     else:
         settled = pointing or norm(health.mean_rate) < config.point_below_rad_s
         slow = settled and norm(health.rate) < config.detumble_above_rad_s
@@ -120,28 +120,33 @@ def pointing_obstacle(
     return ORDERED if ordered else CALM
 
 
-def _evidence(
+def _alarm_sample(
     config: ModesConfig,
     vehicle: Vehicle,
     before: SensorHealth,
     smoothed: Readings,
     estimate: Estimate,
     last_dipole: Vec3,
-) -> Evidence:
+) -> AlarmSample:
     """Say what the last period shows of the rate. A period of zero: nothing."""
     previous, field = before.latest, smoothed.field_body
     period_s = period_since(vehicle, previous, smoothed)
     if period_s > 0.0 and smoothed.gyro_ok and previous.gyro_ok:
         reading = unsmoothed(vehicle, previous.rate_body, smoothed.rate_body)
         unknown_bias = free_rate(vehicle, before.gyro_excess, estimate.gyro_bias)
-        doubt = level_rad_s(config.alarm, vehicle, unknown_bias)
+        uncertainty = equivalent_rate_rad_s(config.alarm, vehicle, unknown_bias)
         if not can_check(vehicle, reading):
-            doubt = _UNCHECKED_BIAS_RAD_S
+            uncertainty = _UNCHECKED_BIAS_RAD_S
         rate = free_rate(vehicle, reading, estimate.gyro_bias)
-        return Evidence(period_s, rate, field, last_dipole, doubt, True)
+        return AlarmSample(period_s, rate, field, last_dipole, uncertainty, True)
     rate = free_rate(vehicle, before.field_rate.rate_body, ZERO)
-    doubt = _FIELD_RATE_DOUBT_SHARE * level_rad_s(config.alarm, vehicle, rate)
-    doubt += 0.0 if vehicle.on_rig else _FIELD_RATE_DOUBT_RAD_S
-    return Evidence(
-        period_s if is_in_view(before.field_rate) else 0.0, rate, field, last_dipole, doubt, False
+    uncertainty = _FIELD_RATE_UNCERTAINTY_SHARE * equivalent_rate_rad_s(config.alarm, vehicle, rate)
+    uncertainty += 0.0 if vehicle.on_rig else _FIELD_RATE_UNCERTAINTY_RAD_S
+    return AlarmSample(
+        period_s if is_observable(before.field_rate) else 0.0,
+        rate,
+        field,
+        last_dipole,
+        uncertainty,
+        False,
     )

@@ -1,4 +1,4 @@
-"""The `predictive` law: follow the least-time plan for as long as it is safe and it works."""
+"""The `predictive` law: follow the minimum-time plan for as long as it is safe and it works."""
 
 import math
 from typing import NamedTuple
@@ -21,8 +21,8 @@ from cubesat_adcs.geometry.vectors import ZERO, Vec3, cross, dot, mat_vec, norm,
 PLANNING, BRAKING = 0, 1
 FINISHED, NO_ATTITUDE, TOO_FAST, AT_CEILING, GAVE_UP = 2, 3, 4, 5, 6
 
-_MEAN_REACH = 1.35  # three rods flat out give 1.5 along a random direction; the rest is reserve
-_OVERDRIVE = 5.0  # a rod is flat out once a fifth of the push lies along it
+_MEAN_REACH = 1.35  # three saturated rods give 1.5 along a random direction; the rest is reserve
+_SATURATION_GAIN = 5.0  # a rod saturates once a fifth of the wanted dipole lies along it
 _AIM_SHARE = 0.7  # the plan aims this far under the rate at which it ends
 _RESUME_SHARE = 1.6
 _CEILING_SHARE = 0.98  # of the first rate, less 3σ: the bias is never quite known
@@ -78,7 +78,7 @@ def predictive_step(
     """Return the new state and a dipole. `ahead` holds the rate and the field during the pulse."""
     rate, field = ahead
     step_s, limit_am2 = vehicle.step_s, vehicle.max_dipole_am2
-    braking = _clipped(
+    braking = _saturated(
         scale(cross(rate, field), config.braking_n_m_s / dot(field, field)), limit_am2
     )
     if vehicle.on_rig:  # with one axis and a field that stands still, that is the plan
@@ -112,10 +112,10 @@ def predictive_step(
 
     attempt = Attempt(first_reading, age_s + step_s, planned_s + step_s, limit_s, plan)
     field_fixed = field_at(ephemeris, smoothed.time_s)
-    push = rotate_back(attitude, cross(plan.direction_fixed, field_fixed))
-    full = math.sqrt(dot(push, push) + SOFT_SINE**2 * dot(field_fixed, field_fixed))
-    strength = min(plan.time_left_s / config.taper_s, 1.0) * norm(push) / full
-    dipole = scale(_clipped(scale(push, _OVERDRIVE / full), 1.0), strength * limit_am2)
+    wanted = rotate_back(attitude, cross(plan.direction_fixed, field_fixed))
+    full = math.sqrt(dot(wanted, wanted) + SOFT_SINE**2 * dot(field_fixed, field_fixed))
+    strength = min(plan.time_left_s / config.taper_s, 1.0) * norm(wanted) / full
+    dipole = scale(_saturated(scale(wanted, _SATURATION_GAIN / full), 1.0), strength * limit_am2)
 
     brakes = dot(unit(dipole), unit(cross(rate, field))) > _BRAKING_COSINE
     has_room = dot(rate, momentum_body) < _ceiling(config, vehicle, sub(first_reading, bias))
@@ -146,6 +146,6 @@ def _ceiling(config: PredictiveConfig, vehicle: Vehicle, first_rate: Vec3) -> fl
     return dot(rate, mat_vec(vehicle.inertia, rate))
 
 
-def _clipped(vector: Vec3, limit: float) -> Vec3:
+def _saturated(vector: Vec3, limit: float) -> Vec3:
     x, y, z = vector
     return (min(max(x, -limit), limit), min(max(y, -limit), limit), min(max(z, -limit), limit))

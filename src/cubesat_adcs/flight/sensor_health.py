@@ -1,4 +1,4 @@
-"""What the modes keep of the readings: which sensors work, and how fast the body turns."""
+"""Sensor health, for the modes: which sensors work, and how fast the body turns."""
 
 import math
 from typing import NamedTuple
@@ -19,7 +19,7 @@ from cubesat_adcs.geometry.vectors import ZERO, Vec3, add_scaled, sub
 
 _DROPOUT_S = 2.0  # a sensor that is out for longer has failed
 _DROPOUT_STEPS = 5.0
-_MEAN_RATE_MEMORY_S = 2.0
+_MEAN_RATE_TIME_CONSTANT_S = 2.0
 
 
 class SensorHealth(NamedTuple):
@@ -47,7 +47,7 @@ def health_step(
     if smoothed.gyro_ok:
         excess = excess_step(vehicle, excess, previous, smoothed)
         rate = free_rate(vehicle, smoothed.rate_body, believed_bias(vehicle, excess, estimate))
-        share = min(step_s / _MEAN_RATE_MEMORY_S, 1.0) if previous.gyro_ok else 1.0
+        share = min(step_s / _MEAN_RATE_TIME_CONSTANT_S, 1.0) if previous.gyro_ok else 1.0
         mean_rate = add_scaled(mean_rate, sub(rate, mean_rate), share)
     else:
         field_rate = field_rate_step(vehicle, health.field_rate, previous, smoothed)

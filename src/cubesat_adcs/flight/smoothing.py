@@ -1,35 +1,35 @@
-"""Smooth one sensor's samples, and drop a lone wild one."""
+"""A first-order low-pass filter for one sensor, which rejects a lone outlier."""
 
 from typing import NamedTuple
 
 from cubesat_adcs.geometry.vectors import ZERO, Vec3, add_scaled, norm, sub
 
 EMPTY, STARTING, STEADY = 0, 1, 2
-_WILD_STEPS = 4.0  # a jump of this many usual steps, on top of the slack, is wild
+_OUTLIER_STEPS = 4.0  # a jump of this many usual steps, on top of the tolerance, is an outlier
 _STEP_WEIGHT = 0.25
 
 
 class Track(NamedTuple):
     stage: int  # STEADY once two samples in a row have agreed
-    last: Vec3  # the last sample that was believed
+    last: Vec3  # the last sample that was accepted
     smoothed: Vec3
     usual_step: float
-    saw_outlier: bool  # the newest sample was wild
-    outlier: Vec3  # the newest sample or the one before, if it was wild
+    saw_outlier: bool  # the newest sample was an outlier
+    outlier: Vec3  # the newest sample or the one before, if it was an outlier
 
 
 NO_TRACK = Track(EMPTY, ZERO, ZERO, 0.0, False, ZERO)
 
 
-def track_step(track: Track, sample: Vec3, weight: float, slack: float) -> Track:
-    """Apply y = S·x + (1 − S)·y. A change within `slack` is never wild.
+def track_step(track: Track, sample: Vec3, weight: float, tolerance: float) -> Track:
+    """Apply y = S·x + (1 − S)·y. A change within `tolerance` is never an outlier.
 
-    Two wild samples in a row are a real change, such as a push, and the track starts again.
+    Two outliers in a row are a real change, such as a push, and the track starts again.
     """
     if track.stage == EMPTY:
         return Track(STARTING, sample, sample, 0.0, False, ZERO)
     step = norm(sub(sample, track.last))
-    if step > _WILD_STEPS * track.usual_step + slack:
+    if step > _OUTLIER_STEPS * track.usual_step + tolerance:
         if track.saw_outlier:
             return Track(STARTING, sample, sample, norm(sub(sample, track.outlier)), False, ZERO)
         if track.outlier != ZERO and norm(sub(sample, track.outlier)) < 0.5 * step:
@@ -43,6 +43,6 @@ def track_step(track: Track, sample: Vec3, weight: float, slack: float) -> Track
     return Track(STEADY, sample, smoothed, usual_step, False, outlier)
 
 
-def is_believed(track: Track) -> bool:
+def is_accepted(track: Track) -> bool:
     """Tell whether the newest sample may be acted on."""
     return track.stage == STEADY and not track.saw_outlier

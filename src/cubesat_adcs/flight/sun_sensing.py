@@ -14,7 +14,7 @@ SLIT_HALF_VIEW_TAN = math.tan(math.radians(60.0))
 
 
 def sun_vector(kind: int, channels: Channels) -> Vec3:
-    """Return zero in the dark. The length is kept, because it tells of Earth's light.
+    """Return zero in the dark. The length is kept, because it tells of Earth's albedo.
 
     Cells face +x, −x, +y, −y, +z and −z. Slit sensors both look along +z, each onto a pair of
     cells: +x and −x, then +y and −y. They leave the last two channels unused.

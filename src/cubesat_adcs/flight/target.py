@@ -1,4 +1,4 @@
-"""Where the satellite is told to point."""
+"""The pointing target: its direction, and its angular rate."""
 
 from typing import NamedTuple
 

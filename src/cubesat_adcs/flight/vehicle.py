@@ -1,4 +1,4 @@
-"""What flight code is told about the satellite that it runs on."""
+"""The onboard model of the satellite, and its rigid-body dynamics."""
 
 from typing import NamedTuple
 
@@ -27,13 +27,13 @@ class Vehicle(NamedTuple):
 
 
 def angular_acceleration(vehicle: Vehicle, rate_body: Vec3, torque_body: Vec3) -> Vec3:
-    """Euler's equations."""
+    """Euler's equations: ω̇ = J⁻¹·(τ − ω × Jω)."""
     gyroscopic = cross(rate_body, mat_vec(vehicle.inertia, rate_body))
     return mat_vec(vehicle.inverse_inertia, sub(torque_body, gyroscopic))
 
 
-def gyroscopic_matrix(vehicle: Vehicle, rate_body: Vec3) -> Mat3:
-    """Return the slope, of that acceleration against the rate."""
+def rate_jacobian(vehicle: Vehicle, rate_body: Vec3) -> Mat3:
+    """Return the Jacobian ∂ω̇/∂ω of Euler's equations: J⁻¹·([Jω×] − [ω×]·J)."""
     of_momentum = cross_matrix(mat_vec(vehicle.inertia, rate_body))
     of_rate = mat_mat(cross_matrix(rate_body), vehicle.inertia)
     return mat_mat(vehicle.inverse_inertia, mat_add_scaled(of_momentum, of_rate, -1.0))

@@ -69,7 +69,7 @@ def to_rotation_vector(q: Quat) -> Vec3:
 
 
 def turn_between(a: Vec3, b: Vec3) -> Vec3:
-    """Return the rotation vector of the shortest turn from one direction to another."""
+    """Return the rotation vector of the shortest rotation from one direction to another."""
     axis = cross(a, b)
     if axis == ZERO:  # in line: any axis across them will do
         axis = cross(a, (1.0, 0.0, 0.0) if abs(a[0]) < abs(a[1]) else (0.0, 1.0, 0.0))
@@ -82,6 +82,7 @@ def attitude_error(a: Quat, b: Quat) -> float:
 
 
 def to_matrix(q: Quat) -> Mat3:
+    """Return the direction cosine matrix from body to fixed: the transpose of A(q)."""
     x, y, z, w = q
     return (
         (1.0 - 2.0 * (y * y + z * z), 2.0 * (x * y - z * w), 2.0 * (x * z + y * w)),
@@ -91,7 +92,7 @@ def to_matrix(q: Quat) -> Mat3:
 
 
 def from_matrix(m: Mat3) -> Quat:
-    """Convert a rotation matrix, building on the largest component so that no digits cancel."""
+    """Shepperd's method: build on the largest component, so that no digits cancel."""
     (xx, xy, xz), (yx, yy, yz), (zx, zy, zz) = m
     trace = xx + yy + zz
     if trace >= max(xx, yy, zz):

@@ -118,5 +118,5 @@ def outer(a: Vec3, b: Vec3) -> Mat3:
 
 
 def cross_matrix(a: Vec3) -> Mat3:
-    """Return the matrix that turns b into a × b."""
+    """Return the skew-symmetric matrix [a×], which turns b into a × b."""
     return ((0.0, -a[2], a[1]), (a[2], 0.0, -a[0]), (-a[1], a[0], 0.0))

@@ -17,7 +17,7 @@ DIVERGED = "the motion diverged: the torques are far too large for the inertia"
 # RK4 steps stay this short, which holds the attitude to 1e-6 rad over ten minutes of tumbling.
 _MOST_TURN_RAD = 0.04
 _MOST_SPAN_S = 0.5
-_MOST_PARTS = 100_000.0
+_MOST_SUBSTEPS = 100_000.0
 
 
 class Plant(NamedTuple):
@@ -66,14 +66,14 @@ def advance(
     sign = plant.polarity
     wanted = (dipole[0] * sign[0], dipole[1] * sign[1], dipole[2] * sign[2])
     needed = max(span_s / _MOST_SPAN_S, norm(motion.rate_body) * span_s / _MOST_TURN_RAD)
-    parts = 1 + int(needed if needed < _MOST_PARTS else _MOST_PARTS)
-    part_s = span_s / parts
-    for part in range(1, parts + 1):
-        mean_dipole, coil_dipole = _coil_response(plant.coil_lag_s, coil_dipole, wanted, part_s)
-        end_field = field_at(ephemeris, time_s + part * part_s)
+    substeps = 1 + int(needed if needed < _MOST_SUBSTEPS else _MOST_SUBSTEPS)
+    substep_s = span_s / substeps
+    for substep in range(1, substeps + 1):
+        mean_dipole, coil_dipole = _coil_response(plant.coil_lag_s, coil_dipole, wanted, substep_s)
+        end_field = field_at(ephemeris, time_s + substep * substep_s)
         torque = surface_torque(plant.surfaces, motion, sun)
         loads = Loads(add(mean_dipole, plant.residual_dipole_am2), torque, field, end_field)
-        motion, field = rk4_step(plant.body, motion, loads, part_s), end_field
+        motion, field = rk4_step(plant.body, motion, loads, substep_s), end_field
     end_s = time_s + span_s
     if plant.follows_table:
         position, velocity = position_at(ephemeris, end_s), velocity_at(ephemeris, end_s)

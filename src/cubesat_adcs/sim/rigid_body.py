@@ -47,16 +47,16 @@ class Loads(NamedTuple):
 
 def rk4_step(body: Body, motion: Motion, loads: Loads, span_s: float) -> Motion:
     middle_field = scale(add(loads.start_field_fixed, loads.end_field_fixed), 0.5)
-    k1 = _rates(body, motion, loads, loads.start_field_fixed)
-    k2 = _rates(body, _moved(motion, k1, 0.5 * span_s), loads, middle_field)
-    k3 = _rates(body, _moved(motion, k2, 0.5 * span_s), loads, middle_field)
-    k4 = _rates(body, _moved(motion, k3, span_s), loads, loads.end_field_fixed)
+    k1 = _derivatives(body, motion, loads, loads.start_field_fixed)
+    k2 = _derivatives(body, _moved(motion, k1, 0.5 * span_s), loads, middle_field)
+    k3 = _derivatives(body, _moved(motion, k2, 0.5 * span_s), loads, middle_field)
+    k4 = _derivatives(body, _moved(motion, k3, span_s), loads, loads.end_field_fixed)
     weighted_sum = _moved(_moved(k1, k4, 1.0), _moved(k2, k3, 1.0), 2.0)
     end = _moved(motion, weighted_sum, span_s / 6.0)
     return Motion(end.position, end.velocity, normalized(end.attitude), end.rate_body)
 
 
-def _rates(body: Body, motion: Motion, loads: Loads, field_fixed: Vec3) -> Motion:
+def _derivatives(body: Body, motion: Motion, loads: Loads, field_fixed: Vec3) -> Motion:
     position, velocity, attitude, rate = motion
     field = rotate_back(attitude, field_fixed)
     torque = add(loads.torque_body, cross(loads.dipole_body, field))
@@ -78,16 +78,16 @@ def _rates(body: Body, motion: Motion, loads: Loads, field_fixed: Vec3) -> Motio
     )
 
 
-def _moved(motion: Motion, rates: Motion, span_s: float) -> Motion:
-    q, dq = motion.attitude, rates.attitude
+def _moved(motion: Motion, derivatives: Motion, span_s: float) -> Motion:
+    q, dq = motion.attitude, derivatives.attitude
     return Motion(
-        add_scaled(motion.position, rates.position, span_s),
-        add_scaled(motion.velocity, rates.velocity, span_s),
+        add_scaled(motion.position, derivatives.position, span_s),
+        add_scaled(motion.velocity, derivatives.velocity, span_s),
         (
             q[0] + dq[0] * span_s,
             q[1] + dq[1] * span_s,
             q[2] + dq[2] * span_s,
             q[3] + dq[3] * span_s,
         ),
-        add_scaled(motion.rate_body, rates.rate_body, span_s),
+        add_scaled(motion.rate_body, derivatives.rate_body, span_s),
     )

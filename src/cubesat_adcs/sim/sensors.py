@@ -23,7 +23,7 @@ _REFLECTIVITY_WALK_S = 1000.0  # the time to wander across its range: clouds and
 class Sensors(NamedTuple):
     body_to_gyro: Mat3
     gyro_noise_rad_s: float
-    gyro_drift_rad_s2: float  # per √s
+    gyro_drift_rad_s2: float  # the rate random walk, per √s
     gyro_fails_at_s: float
     body_to_magnetometer: Mat3
     field_noise_t: float
@@ -36,7 +36,7 @@ class Sensors(NamedTuple):
 
 
 class Wander(NamedTuple):
-    """The slow random states behind the readings."""
+    """The random walks behind the readings."""
 
     gyro_bias: Vec3
     reflectivity: float
@@ -82,9 +82,13 @@ def read_sun_cells(
             if wander.reflectivity > 0.0:
                 radius_m = norm(motion.position)
                 up = mat_vec(mounting, rotate_back(motion.attitude, motion.position))
-                glow = wander.reflectivity * earth_brightness(motion.position, state.sun_fixed)
-                plus = add_scaled(plus, _earth_views(scale(up, -1.0 / radius_m), radius_m), glow)
-                minus = add_scaled(minus, _earth_views(scale(up, 1.0 / radius_m), radius_m), glow)
+                albedo = wander.reflectivity * earth_brightness(motion.position, state.sun_fixed)
+                plus = add_scaled(
+                    plus, _earth_view_factors(scale(up, -1.0 / radius_m), radius_m), albedo
+                )
+                minus = add_scaled(
+                    minus, _earth_view_factors(scale(up, 1.0 / radius_m), radius_m), albedo
+                )
     plus = add_scaled(plus, _three(noise, _SUN), sensors.sun_noise)
     minus = add_scaled(minus, _three(noise, _SUN + 3), sensors.sun_noise)
     return (plus[0], minus[0], plus[1], minus[1], plus[2], minus[2])
@@ -109,7 +113,7 @@ def _cosines(sun: Vec3) -> Vec3:
     return (max(sun[0], 0.0), max(sun[1], 0.0), max(sun[2], 0.0))
 
 
-def _earth_views(nadir: Vec3, radius_m: float) -> Vec3:
+def _earth_view_factors(nadir: Vec3, radius_m: float) -> Vec3:
     return (
         earth_view_factor(nadir[0], radius_m),
         earth_view_factor(nadir[1], radius_m),

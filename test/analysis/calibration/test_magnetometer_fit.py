@@ -24,8 +24,8 @@ def directions(count, low=-1.0, high=1.0, turn=2 * np.pi, seed=0):
 def measured(true, noise=0.01, outliers=0.0, reach=3.0, soft_iron=SOFT_IRON, seed=0):
     random = np.random.default_rng(seed + 1)
     raw = true @ soft_iron + random.normal(0, noise, true.shape)
-    wild = random.random(len(raw)) < outliers
-    raw[wild] = random.uniform(-reach, reach, (wild.sum(), 3))
+    is_outlier = random.random(len(raw)) < outliers
+    raw[is_outlier] = random.uniform(-reach, reach, (is_outlier.sum(), 3))
     return raw * FIELD_T + OFFSET_T
 
 
@@ -39,7 +39,7 @@ LOGS = {
     "clean": measured(directions(500)),
     "exact": measured(directions(100), noise=0),
     "a quarter outliers": measured(directions(800), outliers=0.25),
-    "wild outliers": measured(directions(800), outliers=0.1, reach=500),
+    "far outliers": measured(directions(800), outliers=0.1, reach=500),
     "garbled": np.vstack([measured(directions(200)), np.full((1, 3), 1e300)]),
     "stuck at zero": np.vstack([measured(directions(500)), np.zeros((700, 3))]),
     "mostly at rest": measured(np.vstack([directions(1).repeat(9000, 0), directions(500)])),
@@ -56,7 +56,7 @@ def test_hard_and_soft_iron_are_recovered(name):
 def test_coverage_and_outliers_are_those_of_the_readings():
     assert fit_magnetometer(LOGS["clean"]).coverage > 0.95
     assert fit_magnetometer(LOGS["one half"]).coverage == pytest.approx(0.55, abs=0.06)
-    assert fit_magnetometer(LOGS["wild outliers"]).inliers.mean() == pytest.approx(0.9, abs=0.03)
+    assert fit_magnetometer(LOGS["far outliers"]).inliers.mean() == pytest.approx(0.9, abs=0.03)
 
 
 def test_a_known_strength_that_varies_gives_the_gain_too():

@@ -30,7 +30,7 @@ def test_readings_arrive_in_si_with_their_stamps_and_a_scenario_to_match(tmp_pat
     assert scenario.orbit.epoch.timestamp() == 1700000000
 
 
-def test_a_wild_time_costs_one_row_and_a_repeat_keeps_the_first(tmp_path):
+def test_an_outlying_time_costs_one_row_and_a_repeat_keeps_the_first(tmp_path):
     lines = [HEADER, *rows_at([0, 1, 900, 2, 3]), "1700000003,9,9,9,9,9,9", *rows_at([4, -50, 5])]
     said, found = imported(tmp_path, [*lines, "0,1,1,1,1,1,1"])
     assert [round(m.magnetic_field.x * 1e6) for m in found["/imu/mag"]] == [0, 1, 2, 3, 4, 5]

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.stats import multivariate_normal
 
-from cubesat_adcs.flight.mekf.kalman import SIZE, empty_beliefs, transform, update
+from cubesat_adcs.flight.mekf.kalman import SIZE, empty_states, propagate_covariance, update
 from cubesat_adcs.geometry.vectors import as_mat3
 
 
@@ -12,39 +12,39 @@ from cubesat_adcs.geometry.vectors import as_mat3
 def case():
     random = np.random.default_rng(1)
     root = random.standard_normal((SIZE, SIZE))
-    belief = empty_beliefs(1)[0]
-    belief[:SIZE] = root @ root.T
-    terms = tuple((block, as_mat3(random.standard_normal((3, 3)))) for block in (0, 6, 18))
+    state = empty_states(1)[0]
+    state[:SIZE] = root @ root.T
+    jacobian = tuple((block, as_mat3(random.standard_normal((3, 3)))) for block in (0, 6, 18))
     dense = np.zeros((3, SIZE))
-    for block, matrix in terms:
+    for block, matrix in jacobian:
         dense[:, block : block + 3] = matrix
-    return belief, belief[:SIZE].copy(), terms, dense
+    return state, state[:SIZE].copy(), jacobian, dense
 
 
 def test_an_update_is_the_kalman_update(case):
-    belief, before, terms, dense = case
-    residual = (1.0, -2.0, 3.0)
-    taken, surprise = update(belief, terms, residual, 0.5, 1.0)
-    spread = dense @ before @ dense.T + 0.5 * np.eye(3)
-    gain = before @ dense.T @ np.linalg.inv(spread)
-    assert taken
-    assert belief[:SIZE] == pytest.approx(before - gain @ dense @ before, abs=1e-10)
-    assert belief[SIZE] == pytest.approx(gain @ residual)
-    log_likelihood = multivariate_normal(cov=spread).logpdf(residual)
-    assert surprise == pytest.approx(-2 * log_likelihood - 3 * np.log(2 * np.pi))
+    state, before, jacobian, dense = case
+    innovation = (1.0, -2.0, 3.0)
+    accepted, cost = update(state, jacobian, innovation, 0.5, 1.0)
+    innovation_covariance = dense @ before @ dense.T + 0.5 * np.eye(3)
+    gain = before @ dense.T @ np.linalg.inv(innovation_covariance)
+    assert accepted
+    assert state[:SIZE] == pytest.approx(before - gain @ dense @ before, abs=1e-10)
+    assert state[SIZE] == pytest.approx(gain @ innovation)
+    log_likelihood = multivariate_normal(cov=innovation_covariance).logpdf(innovation)
+    assert cost == pytest.approx(-2 * log_likelihood - 3 * np.log(2 * np.pi))
 
 
-@pytest.mark.parametrize("wild", [1e3, np.nan, np.inf])
-def test_an_outlier_changes_nothing(case, wild):
-    belief, before, terms, _ = case
-    assert not update(belief, terms, (wild, 0.0, 0.0), 0.5, 1.0)[0]
-    assert (belief[:SIZE] == before).all()
-    assert not belief[SIZE].any()
+@pytest.mark.parametrize("outlier", [1e3, np.nan, np.inf])
+def test_an_outlier_changes_nothing(case, outlier):
+    state, before, jacobian, _ = case
+    assert not update(state, jacobian, (outlier, 0.0, 0.0), 0.5, 1.0)[0]
+    assert (state[:SIZE] == before).all()
+    assert not state[SIZE].any()
 
 
-def test_a_transform_is_f_p_f_transposed(case):
-    belief, before, terms, dense = case
-    transform(belief, 6, terms)
+def test_a_propagation_is_phi_p_phi_transposed(case):
+    state, before, jacobian, dense = case
+    propagate_covariance(state, 6, jacobian)
     whole = np.eye(SIZE)
     whole[6:9] = dense
-    assert belief[:SIZE] == pytest.approx(whole @ before @ whole.T, abs=1e-10)
+    assert state[:SIZE] == pytest.approx(whole @ before @ whole.T, abs=1e-10)

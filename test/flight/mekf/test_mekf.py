@@ -43,7 +43,7 @@ def test_it_needs_no_noise():
     assert_tracks(settled(silent | {"sun_sensor.noise": 0}).run(10), within_deg=0.5)
 
 
-def test_bursts_of_wrong_readings_are_refused():
+def test_bursts_of_wrong_readings_are_rejected():
     flight = settled()
     flight.run(2, lambda raw: raw._replace(field_sensor=add(raw.field_sensor, (8e-6, -8e-6, 0.0))))
     flight.run(8, lambda raw: raw._replace(sun_sensor=add(raw.sun_sensor, (0.0, 0.3, 0.3))))
@@ -107,12 +107,12 @@ def test_it_follows_180_degrees_a_second_at_1_hz():
     assert_tracks(settled({"step_s": 1.0, "detumble.law": "none"}, 180).run(30), within_deg=5)
 
 
-@pytest.mark.parametrize("wild", [1e30, -1e150, math.nan])
-def test_wild_numbers_never_come_out(wild):
+@pytest.mark.parametrize("absurd", [1e30, -1e150, math.nan])
+def test_absurd_numbers_never_come_out(absurd):
     flight = settled()
     for name in ("rate_sensor", "field_sensor", "sun_sensor"):
         for _ in range(12):
-            flight.run(0.5, lambda raw: raw._replace(**{name: (wild, 1e-5, wild)}))  # noqa: B023
+            flight.run(0.5, lambda raw: raw._replace(**{name: (absurd, 1e-5, absurd)}))  # noqa: B023
             assert is_finite(flight.estimate.gyro_bias)
             assert is_finite(flight.estimate.attitude[:3])
     flight.run(30)
@@ -129,7 +129,7 @@ def test_stray_light_in_eclipse_is_not_taken_for_the_sun():
 def test_on_the_rig_it_holds_the_heading_through_a_push_and_wrong_coils(lamp):
     settings = ["estimator.kind=mekf", f"rig.lamp_direction={lamp}"]
     true = load_scenario("rig", [*settings, "rig.helmholtz_current_a=1.7"])
-    flight = Flight(true, told=load_scenario("rig", settings))
+    flight = Flight(true, onboard=load_scenario("rig", settings))
     flight.run(10)
     flight.change_motion(rate_body=(0.0, 0.0, 1.0))
     flight.run(2)

@@ -8,7 +8,7 @@ from support.runs import rates_deg_s, simulated
 from support.stepping import Flight
 
 from benchmarks.cases import flight_case, reference_case
-from benchmarks.pointing import misinformed, outcome
+from benchmarks.pointing import outcome, wrong_onboard_model
 from cubesat_adcs.geometry.rotations import rotate
 from cubesat_adcs.scenario.load import load_scenario, with_values
 
@@ -44,7 +44,7 @@ def test_other_targets_and_sensors(values):
 
 def test_a_file_that_is_wrong_about_the_satellite_still_points():
     scenario = flight_case(POLAR, {"step_s": 0.5})
-    run = outcome(scenario, misinformed(scenario))
+    run = outcome(scenario, wrong_onboard_model(scenario))
     assert run.pointing_deg <= 3
     assert run.within_3_sigma >= 0.95
 

@@ -33,18 +33,21 @@ def test_the_sweep_finds_the_dipole_that_least_squares_does_over_the_whole_horiz
     for _ in range(lqr.intervals // lqr.intervals_per_step):
         assert plan.in_use == NO_PLAN.in_use
         plan = plan_step(lqr, vehicle, plan, axis, estimate, aim, 0.0, table)
-    course, span_s, count = plan.in_use.course, lqr.interval_s, lqr.intervals
-    fields = [field_at(table, course.start_s + k * span_s) for k in range(count)]
+    reference, span_s, count = plan.in_use.reference, lqr.interval_s, lqr.intervals
+    fields = [field_at(table, reference.start_s + k * span_s) for k in range(count)]
 
     # Each state as a matrix on (every dipole, 1).
     errors, rates = np.zeros((2, 3, 3 * count + 1))
     errors[:, -1], rates[:, -1] = error, rate
     costs = [math.sqrt(lqr.dipole_weight) * np.eye(3 * count, 3 * count + 1)]
     for k, field in enumerate(fields):
-        kick = -span_s * np.array(vehicle.inverse_inertia) @ cross_matrix(field)
-        rates[:, 3 * k : 3 * k + 3] += kick
+        input_matrix = -span_s * np.array(vehicle.inverse_inertia) @ cross_matrix(field)
+        rates[:, 3 * k : 3 * k + 3] += input_matrix
         errors += span_s * rates
-        costs += [math.sqrt(course.error_weight) * errors[:2], math.sqrt(lqr.rate_weight) * rates]
+        costs += [
+            math.sqrt(reference.error_weight) * errors[:2],
+            math.sqrt(lqr.rate_weight) * rates,
+        ]
     system = np.vstack(costs)
     best = np.linalg.lstsq(system[:, :-1], -system[:, -1], rcond=None)[0][:3]
     assert lqr_dipole(lqr, vehicle, plan.in_use, estimate, aim, fields[0]) == pytest.approx(best)
@@ -116,6 +119,6 @@ def test_with_no_field_or_no_rate_the_coils_stay_off(field, gyro_ok):
 @pytest.mark.parametrize(
     ("target", "warned"), [("nadir", True), ("[0, 0, 1]", True), ("sun", False), ("none", False)]
 )
-def test_a_target_with_no_heading_is_doubted_on_the_rig(target, warned):
+def test_a_target_with_no_heading_is_warned_of_on_the_rig(target, warned):
     scenario = load_scenario("rig", [f"pointing.target={target}"], warn=False)
     assert any("no heading" in warning for warning in scenario_warnings(scenario)) == warned

@@ -18,14 +18,14 @@ each_error = pytest.mark.parametrize("code", [errno.EREMOTEIO, errno.ETIMEDOUT])
 
 
 class Rig:
-    """Answers each quiet word after a delay, as the graph does."""
+    """Answers each coils-off trigger after a delay, as the graph does."""
 
     def __init__(self, *settings):
         self.bench = bench = Bench(*settings)
         self.control = bench.control
         self.delay_s = lambda: 0.012  # None: no answer
         self.clock_s = lambda: 1.8e9 + bench.now_s
-        self.words, self.drives, self.events, self.faults, self.answers = [], {}, [], {}, []
+        self.triggers, self.drives, self.events, self.faults, self.answers = [], {}, [], {}, []
         clocks = Clocks(lambda: bench.now_s, self.stamp_ns)
         self.pulser = Pulser(driver_on(bench), timing_of(bench.scenario), clocks, self)
 
@@ -34,7 +34,7 @@ class Rig:
 
     def quiet(self, stamp_ns):
         assert self.control.outputs().current_a == (0, 0, 0)
-        self.words.append((self.bench.now_s, stamp_ns))
+        self.triggers.append((self.bench.now_s, stamp_ns))
         if (delay_s := self.delay_s()) is not None:
             self.answers = sorted([*self.answers, (self.bench.now_s + delay_s, stamp_ns)])
 
@@ -76,7 +76,7 @@ def rig(request):
 def test_each_command_is_one_pulse(rig):
     spans = rig.run(1.0)
     assert [off - on for on, off in spans] == pytest.approx([0.07] * 10)
-    assert [b - a for (a, _), (b, _) in pairwise(rig.words)] == pytest.approx([0.1] * 9)
+    assert [b - a for (a, _), (b, _) in pairwise(rig.triggers)] == pytest.approx([0.1] * 9)
     assert rig.events == []
 
 
@@ -90,9 +90,22 @@ def test_no_pulse_overlaps_a_measurement_however_late_the_answers(output):
     spans = rig.run(10)
     assert len(spans) > 30
     assert min(on - off for (_, off), (on, _) in pairwise(spans)) >= 0.024
-    for (word_s, _), delay_s in zip(rig.words, delays, strict=True):
-        measured_by_s = word_s + min(delay_s, 0.1) - 1e-9
-        assert not any(on < measured_by_s and off > word_s - 0.004 for on, off in spans)
+    for (trigger_s, _), delay_s in zip(rig.triggers, delays, strict=True):
+        measured_by_s = trigger_s + min(delay_s, 0.1) - 1e-9
+        assert not any(on < measured_by_s and off > trigger_s - 0.004 for on, off in spans)
+
+
+@pytest.mark.parametrize("delay_s", [0.04, 0.06, 0.09])
+def test_a_late_pulse_is_cut_short_and_does_not_delay_the_next_period(rig, delay_s):
+    rig.delay_s = lambda: delay_s
+    spans = rig.run(1.0)
+    triggers_s = [time_s for time_s, _ in rig.triggers]
+    settle_s = timing_of(rig.bench.scenario).settle_s
+    assert [b - a for a, b in pairwise(triggers_s)] == pytest.approx([0.1] * 9)
+    assert len(spans) >= 9
+    for (on_s, off_s), trigger_s in zip(spans, triggers_s, strict=False):
+        assert (on_s - trigger_s, off_s - trigger_s) == pytest.approx((delay_s, 0.1 - settle_s))
+    assert rig.events == []
 
 
 def test_silence_leaves_the_coils_off_within_a_period(rig):
@@ -101,12 +114,12 @@ def test_silence_leaves_the_coils_off_within_a_period(rig):
     assert [off < silent_s + 0.1 for _, off in rig.run(1.0)] == [True]
     assert all_low(rig.control)
     assert rig.heard("no command came")
-    assert rig.drives[rig.words[-2][1]].dipole == (0, 0, 0)
+    assert rig.drives[rig.triggers[-2][1]].dipole == (0, 0, 0)
 
 
 @pytest.mark.parametrize("bad", [math.nan, math.inf])
 def test_a_command_that_is_not_a_number_ends_the_pulse(rig, bad):
-    rig.into_a_pulse().pulser.command(rig.words[-1][1], (0.1, bad, 0.0))
+    rig.into_a_pulse().pulser.command(rig.triggers[-1][1], (0.1, bad, 0.0))
     assert all_low(rig.control)
     assert rig.heard("not a number")
 
@@ -136,7 +149,7 @@ def test_a_command_with_a_stamp_of_its_own_is_obeyed_only_when_nothing_measures(
 
 def test_a_second_command_neither_changes_nor_lengthens_the_pulse(rig):
     duty = rig.into_a_pulse().control.outputs().duty
-    rig.pulser.command(rig.words[-1][1], (-0.2, 0.0, 0.0))
+    rig.pulser.command(rig.triggers[-1][1], (-0.2, 0.0, 0.0))
     assert rig.control.outputs().duty == duty
     assert [off - on for on, off in rig.run(0.05)] == pytest.approx([0.07])
 
@@ -169,7 +182,7 @@ def test_a_clock_that_does_not_keep_real_time_fires_nothing(rig, speed):
     assert rig.run(1.0) == []
 
 
-def test_after_a_stall_the_coils_settle_before_the_next_word(rig):
+def test_after_a_stall_the_coils_settle_before_the_next_trigger(rig):
     rig.into_a_pulse().bench.wait(0.37)
     assert len(rig.run(0.3)) == 4  # and `quiet` has checked the current
     assert rig.heard("late")
@@ -218,9 +231,9 @@ def test_ten_bus_errors_on_the_off_write_delay_it_by_three_retries(code):
 def test_nothing_is_measured_while_the_coils_cannot_be_switched_off(code):
     rig = Rig().into_a_pulse()
     rig.control.fail(PCA, code, times=None)
-    words = len(rig.words)
+    triggers = len(rig.triggers)
     rig.run(0.5)
-    assert len(rig.words) == words
+    assert len(rig.triggers) == triggers
     assert "may be on" in rig.faults["outputs"]
     rig.control.mend()
     rig.run(0.011)
@@ -233,7 +246,7 @@ def test_the_sensors_go_on_while_the_chip_is_away_with_the_coils_off():
     rig.run(0.09)
     rig.control.unplug(PCA)
     assert rig.run(0.5) == []
-    assert len(rig.words) == 6
+    assert len(rig.triggers) == 6
     assert "cannot be driven" in rig.faults["outputs"]
     rig.control.plug(PCA)
     assert len(rig.run(0.3)) == 3

@@ -18,9 +18,9 @@ from cubesat_adcs.scenario.load import load_scenario, with_values
 class Rig:
     """The real drivers on emulated chips, with a clock that the test moves."""
 
-    def __init__(self, *settings, told=None):
+    def __init__(self, *settings, onboard=None):
         self.bench, self._magnetometer = started("magnetometer", *settings)
-        self.scenario = with_values(self.bench.scenario, told or {})
+        self.scenario = with_values(self.bench.scenario, onboard or {})
         self.outputs = Pca9685(self.bench.bus, wiring_of(self.scenario.torquers, "emulated"))
         self.outputs.start()
         self.bench.wait(0.01)
@@ -88,7 +88,7 @@ def test_a_fix_with_a_dead_coil_is_still_a_valid_setting():
 
 
 def test_an_input_on_the_wrong_channel_is_lopsided():
-    rig = Rig(told={"torquers.lines": [[0, 1], [2, 9], [4, 5]]})
+    rig = Rig(onboard={"torquers.lines": [[0, 1], [2, 9], [4, 5]]})
     assert rig.verdicts() == ["ok", "lopsided", "ok"]
 
 
@@ -97,7 +97,7 @@ def test_the_magnetometer_may_be_far_or_near(coupling):
     assert Rig(f"rig.coil_field_t_per_am2={coupling}").verdicts() == ["ok"] * 3
 
 
-def test_one_wild_sample_condemns_no_coil():
+def test_one_outlier_condemns_no_coil():
     rig = Rig("rig.coil_field_t_per_am2=-1e-4")
     rig.bench.control.wild(0x1C)
     assert rig.verdicts() == ["ok"] * 3

@@ -134,7 +134,7 @@ def test_a_gyro_that_the_scenario_makes_fail_goes_silent():
 
 
 @pytest.mark.parametrize("chip", MAGNETOMETERS)
-def test_one_wild_field_does_not_get_past_the_filter(chip):
+def test_one_outlier_does_not_get_past_the_filter(chip):
     sensor = Watched("magnetometer", f"magnetometer.chip={chip}")
     config, state = filter_config(sensor.bench.scenario), initial_filter_state()
     raw, passed = [], []

@@ -11,9 +11,9 @@ from cubesat_adcs.hardware.sensors.startup import SENSORS, bring_up, check_addre
 from cubesat_adcs.scenario.load import load_scenario
 
 
-def refusal(bench, name, *told):
+def refusal(bench, name, *configured):
     """Return what is said when the scenario has other settings than the bench."""
-    scenario = load_scenario("rig", told)
+    scenario = load_scenario("rig", configured)
     with pytest.raises(InputError) as caught:
         bench.run(bring_up(SENSORS[name](bench.bus, scenario), scenario))
     return str(caught.value)
@@ -41,7 +41,7 @@ def test_other_ranges_that_will_not_do(setting, words):
     assert words in refusal(Bench(), "magnetometer", setting)
 
 
-@pytest.mark.parametrize("told", MAGNETOMETERS)
+@pytest.mark.parametrize("configured", MAGNETOMETERS)
 @pytest.mark.parametrize(
     ("fitted", "address"),
     [
@@ -49,10 +49,10 @@ def test_other_ranges_that_will_not_do(setting, words):
         *(("qmc5883l", 0x0D), ("mlx90393", 0x0D), ("mlx90393", 0x18)),
     ],
 )
-def test_another_magnetometer_is_named_with_keys_that_work(told, fitted, address):
+def test_another_magnetometer_is_named_with_keys_that_work(configured, fitted, address):
     bench = Bench(WEAK_RIG, f"magnetometer={{chip: {fitted}, address: {address}}}")
-    settings = [WEAK_RIG, f"magnetometer.chip={told}"]
-    if (told, load_scenario("rig", settings).magnetometer.bus_address) != (fitted, address):
+    settings = [WEAK_RIG, f"magnetometer.chip={configured}"]
+    if (configured, load_scenario("rig", settings).magnetometer.bus_address) != (fitted, address):
         text = refusal(bench, "magnetometer", *settings)
         assert f"{fitted.upper()} at 0x{address:02X}" in text
         settings += [f"{k}={v}" for k, v in re.findall(r"(magnetometer\.\w+): (\w+)", text)]

@@ -48,18 +48,20 @@ class Coverage:
         self._directions = sums / lengths(sums)[:, None]
 
     def dilution(self, soft_iron: bool) -> float:
-        """Return a fit's expected error over all directions, as a multiple of the scatter.
+        """Return the dilution of precision: the expected error all round, over the scatter.
 
         Each cell counts as one reading: noise spreads the readings of one pose, and that must not
         pass for turning.
         """
-        seen, everywhere = (_terms(each, soft_iron) for each in (self._directions, self._centres))
+        seen, everywhere = (
+            _jacobian(each, soft_iron) for each in (self._directions, self._centres)
+        )
         information = seen.T / (1 / self._counts + _SHARED_VARIANCE) @ seen
         covariance = np.linalg.inv(information + 1e-9 * np.eye(len(information)))
         return float(np.sqrt(np.einsum("ij,jk,ik->i", everywhere, covariance, everywhere).mean()))
 
 
-def _terms(directions: Array, soft_iron: bool) -> Array:
+def _jacobian(directions: Array, soft_iron: bool) -> Array:
     """How each parameter moves the surface, in each direction."""
     rows, columns = np.triu_indices(directions.shape[1])
     shape = directions[:, rows] * directions[:, columns] if soft_iron else np.ones(len(directions))

@@ -10,16 +10,16 @@ Array = NDArray[np.float64]
 Mask = NDArray[np.bool_]
 
 OUTLIER_SIGMAS = 4.5
-_SIGMA_PER_MEDIAN = 1.4826  # of the size of a normal error
+_SIGMA_PER_MAD = 1.4826  # the median absolute deviation of a normal error
 _LEAST_SCATTER = 1e-4  # of the radius, so that rounding makes no outliers of exact data
-_GUESSES = 200
-_POINTS_TO_JUDGE = 600
+_RANSAC_TRIALS = 200
+_POINTS_TO_SCORE = 600
 _MOST_ROUNDS = 8
 
 
 class Ellipsoid(NamedTuple):
-    centre: Array
-    matrix: Array  # symmetric and positive: a magnitude says nothing of rotation
+    centre: Array  # hard iron
+    matrix: Array  # soft iron, symmetric and positive: a magnitude says nothing of rotation
 
     @property
     def radius(self) -> float:
@@ -30,15 +30,15 @@ class Ellipsoid(NamedTuple):
         return (points - self.centre) @ self.matrix
 
     def distances(self, points: Array, strengths: Array) -> Array:
-        """Return how far each point is from the surface, to first order.
+        """Return the Sampson distance: how far each point is from the surface, to first order.
 
         The error of the corrected magnitude would be simpler, but a huge, far ellipsoid makes
         that as small as one likes.
         """
         corrected = self.corrected(points)
         size = np.maximum(lengths(corrected), 1e-12)
-        slope = np.maximum(lengths(corrected @ self.matrix), 1e-12) / size
-        return np.asarray((size - strengths) / slope)
+        gradient_norm = np.maximum(lengths(corrected @ self.matrix), 1e-12) / size
+        return np.asarray((size - strengths) / gradient_norm)
 
 
 class Fit(NamedTuple):
@@ -52,12 +52,12 @@ def lengths(vectors: Array) -> Array:
 
 
 def robust_sigma(errors: Array) -> float:
-    return _SIGMA_PER_MEDIAN * float(np.median(np.abs(errors)))
+    return _SIGMA_PER_MAD * float(np.median(np.abs(errors)))
 
 
 def fit_ellipsoid(points: Array, strengths: Array, soft_iron: bool) -> Fit:
     """Without `soft_iron` the fit is a sphere. Points and strengths should be near unit size."""
-    shape = _best_guess(points, strengths, soft_iron)
+    shape = _best_candidate(points, strengths, soft_iron)
     before = np.zeros(len(points), bool)
     for _ in range(_MOST_ROUNDS):
         distances = shape.distances(points, strengths)
@@ -70,26 +70,28 @@ def fit_ellipsoid(points: Array, strengths: Array, soft_iron: bool) -> Fit:
     return Fit(shape, scatter, inliers)
 
 
-def _best_guess(points: Array, strengths: Array, soft_iron: bool) -> Ellipsoid:
-    """Try shapes through a few points at a time. Some of those sets have no outlier."""
+def _best_candidate(points: Array, strengths: Array, soft_iron: bool) -> Ellipsoid:
+    """RANSAC: try shapes through a few points at a time. Some of those sets have no outlier."""
     random, dimensions = np.random.default_rng(0), points.shape[1]
     middle = np.percentile(points, [10, 90], axis=0).mean(axis=0)
-    guesses = [Ellipsoid(middle, np.eye(dimensions))]
-    for index in range(_GUESSES):
+    candidates = [Ellipsoid(middle, np.eye(dimensions))]
+    for index in range(_RANSAC_TRIALS):
         is_round = index % 2 == 0 or not soft_iron
         count = dimensions + 3 if is_round else 4 * dimensions
-        if guess := _through(points[random.choice(len(points), count, replace=False)], is_round):
-            guesses.append(guess)
-    judges = random.permutation(len(points))[:_POINTS_TO_JUDGE]
-    points, strengths = points[judges], strengths[judges]
-    guesses = [
+        if candidate := _through(
+            points[random.choice(len(points), count, replace=False)], is_round
+        ):
+            candidates.append(candidate)
+    scored = random.permutation(len(points))[:_POINTS_TO_SCORE]
+    points, strengths = points[scored], strengths[scored]
+    candidates = [
         Ellipsoid(
             g.centre, g.matrix / max(np.median(lengths(g.corrected(points)) / strengths), 1e-9)
         )
-        for g in guesses
+        for g in candidates
     ]
     rank = len(points) * 2 // 3
-    return min(guesses, key=lambda g: np.sort(np.abs(g.distances(points, strengths)))[rank])
+    return min(candidates, key=lambda g: np.sort(np.abs(g.distances(points, strengths)))[rank])
 
 
 def _through(points: Array, is_round: bool) -> Ellipsoid | None:

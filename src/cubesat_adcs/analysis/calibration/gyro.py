@@ -46,11 +46,11 @@ def fit_gyro(rate_rad_s: Array, largest_bias_deg_s: float) -> GyroFit:
 
 
 def _knock(inliers: Mask, apart: Array) -> str:
-    wild = np.convolve(~inliers, np.ones(_LONGEST_SPIKE + 1), "valid") > _LONGEST_SPIKE
-    if not wild.any() and (~inliers).sum() <= max(1, _MOST_SPIKES * len(inliers)):
+    bursts = np.convolve(~inliers, np.ones(_LONGEST_SPIKE + 1), "valid") > _LONGEST_SPIKE
+    if not bursts.any() and (~inliers).sum() <= max(1, _MOST_SPIKES * len(inliers)):
         return ""
-    rows = np.flatnonzero(wild if wild.any() else ~inliers) + 1
-    last = rows[-1] + _LONGEST_SPIKE * wild.any()
+    rows = np.flatnonzero(bursts if bursts.any() else ~inliers) + 1
+    last = rows[-1] + _LONGEST_SPIKE * bursts.any()
     return f"it moved at up to {np.degrees(apart.max()):.3g} °/s in readings {rows[0]} to {last}"
 
 
@@ -62,9 +62,9 @@ def _motion(rate: Array) -> str:
     for length in (10, 100, 1000):  # a slow sway hides in the noise until that is averaged out
         if blocks := len(rate) // length:
             means = rate[: blocks * length].reshape(blocks, length, 3).mean(axis=1)
-            wander = np.abs(means - np.median(rate, axis=0)).max(axis=0)
-            if (wander > 2 * _DRIFT_RAD_S + 6 * _SMOOTH_OVER * white / np.sqrt(length)).any():
-                return f"its mean rate wanders by {np.degrees(wander.max()):.2g} °/s"
+            drift = np.abs(means - np.median(rate, axis=0)).max(axis=0)
+            if (drift > 2 * _DRIFT_RAD_S + 6 * _SMOOTH_OVER * white / np.sqrt(length)).any():
+                return f"its mean rate wanders by {np.degrees(drift.max()):.2g} °/s"
     return ""
 
 

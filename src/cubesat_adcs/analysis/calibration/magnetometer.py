@@ -38,8 +38,8 @@ _TURN_MORE = "Record again, turning the sensor slowly through all directions"
 
 @dataclass(frozen=True)
 class MagnetometerFit:
-    offset_t: Array
-    matrix: Array
+    offset_t: Array  # hard iron
+    matrix: Array  # the soft-iron correction
     model: str  # `ellipsoid`, `two-axis`, or `offset only`
     plane: Array | None  # of planar readings: its two axes, as columns
     # For each reading: the size of the raw and of the corrected field, over what it should be.

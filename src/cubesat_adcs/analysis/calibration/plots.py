@@ -105,7 +105,7 @@ def _axes(x_title: str, y_title: str) -> dict[str, Any]:
 
 
 def _three_views(raw_ut: Array, corrected_ut: Array, outliers_ut: Array) -> dict[str, Any]:
-    # A wild outlier must not shrink the rest to a dot.
+    # A far outlier must not shrink the rest to a dot.
     outliers_ut = outliers_ut[lengths(outliers_ut) < 1.5 * lengths(raw_ut).max()]
     clouds = [("raw", raw_ut, _RAW), ("corrected", corrected_ut, _CORRECTED)]
     clouds += [("outliers, raw", outliers_ut, _OUTLIER)] if len(outliers_ut) else []

@@ -44,8 +44,8 @@ def calibrate_magnetometer(
     fit = fit_magnetometer(field_t, model_t)
     print(*results.magnetometer_lines(fit, source.readings.scale or 1.0, reference), sep="\n")
     gain = float(np.cbrt(np.linalg.det(fit.matrix)))
-    if doubt := size_doubt(fit.field_t, MAGNETOMETER):
-        fit.warnings.append(f"{doubt}: check --unit")
+    if size_warning := size_doubt(fit.field_t, MAGNETOMETER):
+        fit.warnings.append(f"{size_warning}: check --unit")
     elif not 0.5 < gain < 2:
         fit.warnings.append(f"the readings are {1 / gain:.3g} times the true field: check --unit")
     for warning in fit.warnings:

@@ -18,7 +18,7 @@ class Layout(NamedTuple):
     width: int  # of a whole row
     first_row: int
     titles: list[Row]
-    misfit: str  # why the row above the numbers is not their header, if it is not
+    header_mismatch: str  # why the row above the numbers is not their header, if it is not
 
 
 def trimmed(row: Row) -> Row:
@@ -51,8 +51,12 @@ def find_layout(head: Sequence[Row]) -> Layout | None:
         while first and sum(map(is_number, filled[first - 1][1])) >= 2:  # bad rows, and not titles
             first -= 1
         count = len(filled[with_axes[-1]][1]) if with_axes else 0
-        misfit = f"the header has {count} names, and the rows have {width} cells" if count else ""
-        return Layout([""] * width, width, filled[first][0], [r for _, r in filled[:first]], misfit)
+        header_mismatch = (
+            f"the header has {count} names, and the rows have {width} cells" if count else ""
+        )
+        return Layout(
+            [""] * width, width, filled[first][0], [r for _, r in filled[:first]], header_mismatch
+        )
     last = at = fitting[-1]
     names = [" ".join(cell.split()).strip("\"'#% ") for cell in filled[at][1]]
     if is_unit_row(units := filled[at + 1][1]):

@@ -154,7 +154,7 @@ class _Reading:
     def _no_columns(self, missing: Sequence[Wanted]) -> str:
         sensors = " or ".join(each.sensor.name for each in missing)
         options = " or ".join(f"{each.prefix}columns X,Y,Z" for each in missing)
-        why = f" ({self._layout.misfit})" if self._layout.misfit else ""
+        why = f" ({self._layout.header_mismatch})" if self._layout.header_mismatch else ""
         return (
             f"no columns are named like those of a {sensors}{why}. {options} names them, by name "
             f"or number. {naming.listed(self._names)}"

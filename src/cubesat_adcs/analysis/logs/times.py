@@ -174,7 +174,7 @@ def _evident_unit(middle: float, step: float) -> str:
 def rising_rows(times: NDArray[np.int64]) -> tuple[Rows, int, int]:
     """Return the most rows whose times rise, and how many repeat a time or are out of order.
 
-    Keeping the most means that one wild time costs one row, and not all those after it.
+    Keeping the most means that one outlying time costs one row, and not all those after it.
     """
     if len(times) < 2 or (np.diff(times) > 0).all():
         return np.arange(len(times)), 0, 0

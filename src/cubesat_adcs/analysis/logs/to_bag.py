@@ -36,7 +36,7 @@ class Stamped(NamedTuple):
 
 
 def stamped(log: SensorLog, epoch: datetime) -> Stamped:
-    """Put the rows in order, and count the misfits. Times with no date start at `epoch`."""
+    """Put the rows in order, and count those dropped. Times with no date start at `epoch`."""
     assert log.times is not None
     vectors = {name: readings.in_si() for name, readings in log.readings.items()}
     # A float holds Unix time to a quarter of a microsecond.

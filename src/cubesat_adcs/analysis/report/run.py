@@ -94,7 +94,7 @@ class RunDigest:
             self._source.origin,
             self._source.scenario,
             self._figures(),
-            [*self._source.notes, *self._doubts()],
+            [*self._source.notes, *self._warnings()],
             self._row_count,
             self._has_truth,
             any(outline.is_thinned for outline in self._outlines.values()),
@@ -150,20 +150,20 @@ class RunDigest:
             "within_three_sigma": within,
         }
 
-    def _doubts(self) -> list[str]:
+    def _warnings(self) -> list[str]:
         if self._backward_count > max(self._row_count, 10):
             raise InputError(f"{self._source.path} is not in order of time: sort its rows by t")
         if not self._row_count:
             return ["The run has no rows."]
-        doubts, last = [], span_text(self._last_s)
+        warnings, last = [], span_text(self._last_s)
         if not self._outlines:
-            doubts.append(f"No row is within the times asked for. The last is at {last}.")
+            warnings.append(f"No row is within the times asked for. The last is at {last}.")
         if (planned_s := self._planned_s()) > self._last_s * (1 + 1e-5):
-            doubts.append(f"The run is cut short: it ends at {last}, of {span_text(planned_s)}.")
+            warnings.append(f"The run is cut short: it ends at {last}, of {span_text(planned_s)}.")
         if self._backward_count:
             count = self._backward_count
-            doubts.append(f"Rows left out because their time repeats or goes back: {count:,}.")
-        return doubts
+            warnings.append(f"Rows left out because their time repeats or goes back: {count:,}.")
+        return warnings
 
     def _planned_s(self) -> float:
         """Return how long the run was to be, or zero if it is as long as that or nobody said."""

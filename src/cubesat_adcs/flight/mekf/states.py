@@ -1,13 +1,15 @@
-"""What the filter estimates, and what it assumes about the hardware."""
+"""The filter's state vector, and its noise and prior settings."""
 
 from typing import NamedTuple
 
 from cubesat_adcs.flight.disturbances import Exposure
 from cubesat_adcs.geometry.vectors import Vec3
 
-# The blocks of three states. TURN is the attitude's error, as a small turn in the fixed frame.
-# There a turn about the field, which no magnetometer sees, keeps its direction as the body tumbles.
-TURN, RATE, GYRO_BIAS, FIELD_BIAS, RESIDUAL_DIPOLE, CENTRE_OF_MASS, GAINS = range(0, 21, 3)
+# The blocks of three states. The attitude error δθ is a small rotation vector in the fixed frame.
+# There the unobservable rotation, that about the field, keeps its direction as the body tumbles.
+ATTITUDE_ERROR, RATE, GYRO_BIAS, FIELD_BIAS, RESIDUAL_DIPOLE, CENTRE_OF_MASS, GAINS = range(
+    0, 21, 3
+)
 
 SUN_GAIN, REFLECTIVITY, FIELD_GAIN = GAINS, GAINS + 1, GAINS + 2
 

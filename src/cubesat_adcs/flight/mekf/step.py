@@ -1,4 +1,4 @@
-"""One step of the filter: predict, correct, and start again if it has lost its way."""
+"""One step of the MEKF: propagate, update, and start again if it has diverged."""
 
 import math
 from typing import NamedTuple
@@ -7,21 +7,26 @@ from cubesat_adcs.environment.ephemeris import Ephemeris
 from cubesat_adcs.environment.sun import is_sunlit
 from cubesat_adcs.flight.disturbances import Models, models_at
 from cubesat_adcs.flight.estimate import UNKNOWN_COVARIANCE, Estimate
-from cubesat_adcs.flight.mekf import start
-from cubesat_adcs.flight.mekf.kalman import Belief, attitude_of, covariance, empty_beliefs, mean
-from cubesat_adcs.flight.mekf.motion import predict
-from cubesat_adcs.flight.mekf.search import HYPOTHESES, Bank, prune_hypotheses, spread_hypotheses
-from cubesat_adcs.flight.mekf.sensing import (
-    take_field,
-    take_rate,
-    take_sun,
+from cubesat_adcs.flight.mekf import initialisation
+from cubesat_adcs.flight.mekf.hypotheses import (
+    HYPOTHESES,
+    Bank,
+    prune_hypotheses,
+    spread_hypotheses,
 )
+from cubesat_adcs.flight.mekf.kalman import KalmanState, attitude_of, covariance, empty_states, mean
+from cubesat_adcs.flight.mekf.measurements import (
+    update_with_gyro,
+    update_with_magnetometer,
+    update_with_sun,
+)
+from cubesat_adcs.flight.mekf.propagation import predict
 from cubesat_adcs.flight.mekf.states import (
+    ATTITUDE_ERROR,
     CENTRE_OF_MASS,
     GYRO_BIAS,
     RATE,
     RESIDUAL_DIPOLE,
-    TURN,
     MekfConfig,
 )
 from cubesat_adcs.flight.readings import Readings
@@ -49,20 +54,20 @@ from cubesat_adcs.geometry.vectors import (
 )
 
 _USEFUL_VARIANCE = math.radians(20.0) ** 2  # a worse attitude is not given out
-_HOPELESS_VARIANCE = math.radians(45.0) ** 2
-_STRAYED_VARIANCE = math.radians(42.0) ** 2
-_SECOND_LOOK_RAD_S = math.radians(0.3)
+_DIVERGED_VARIANCE = math.radians(45.0) ** 2
+_LINEAR_VARIANCE = math.radians(42.0) ** 2
+_BIAS_INFLATION_RAD_S = math.radians(0.3)
 _LONGEST_GAP_S = 120.0
 _MOST_RATE_RAD_S = 100.0  # beyond any gyro
 _MOST_BIAS_RAD_S, _MOST_BIAS_SIGMAS = math.radians(5.0), 5.0
-# The filter is lost when a sensor's samples have mostly been refused for this long.
-_PATIENCE_S = 5.0
-_SUN_PATIENCE_S = 20.0  # glints and shadows last longer
-_LEAST_PATIENCE_STEPS = 8.0
+# The filter has diverged when a sensor's samples have mostly been rejected for this long.
+_REJECTION_LIMIT_S = 5.0
+_SUN_REJECTION_LIMIT_S = 20.0  # glints and shadows last longer
+_LEAST_REJECTED_STEPS = 8.0
 
 
 class RejectionScores(NamedTuple):
-    """For each sensor, refused samples as a share of the filter's patience. 1 means lost."""
+    """For each sensor, a leaky count of rejected samples. At 1 the filter has diverged."""
 
     gyro: float
     field: float
@@ -70,21 +75,21 @@ class RejectionScores(NamedTuple):
 
 
 NO_REJECTIONS = RejectionScores(0.0, 0.0, 0.0)
-_Refusals = tuple[bool, bool, bool]
+_Rejections = tuple[bool, bool, bool]
 
 
 class MekfState(NamedTuple):
     bank: Bank
     hypotheses: int  # 0 while it waits for a start, 1 as a rule, and more during a search
-    strayed: bool  # the search has been too unsure for its linear model to be believed
+    beyond_linear: bool  # the search's σ has been too large for its linearisation to hold
     time_s: float
     rejection_scores: RejectionScores
     restarts: int
 
 
 def initial_mekf_state(config: MekfConfig) -> MekfState:
-    bank = empty_beliefs(HYPOTHESES + 1)
-    start.forget_hardware(config, bank[0], ZERO)
+    bank = empty_states(HYPOTHESES + 1)
+    initialisation.reset_calibration(config, bank[0], ZERO)
     return MekfState(bank, 0, False, -math.inf, NO_REJECTIONS, 0)
 
 
@@ -97,7 +102,7 @@ def mekf_step(
     ephemeris: Ephemeris,
 ) -> tuple[MekfState, Estimate]:
     """Take in one unsmoothed sample. `last_dipole` is the pulse that followed the one before."""
-    bank, hypotheses, strayed, before_s, rejection_scores, restarts = state
+    bank, hypotheses, beyond_linear, before_s, scores, restarts = state
     best = bank[0]
     models = models_at(ephemeris, calibrated.time_s)
     sample = _screened(vehicle, calibrated, models)
@@ -108,51 +113,53 @@ def mekf_step(
     for hypothesis in range(hypotheses):
         if not predict(config, vehicle, bank[hypothesis], models, last_dipole, span_s):
             hypotheses = 0
-    variance = trace(covariance(best, TURN))
-    if hypotheses == 1 and not variance < _HOPELESS_VARIANCE:
+    variance = trace(covariance(best, ATTITUDE_ERROR))
+    if hypotheses == 1 and not variance < _DIVERGED_VARIANCE:
         hypotheses = 0
-    if strayed and (hypotheses <= 1 or variance < _USEFUL_VARIANCE):
-        start.doubt_gyro_bias(best, _SECOND_LOOK_RAD_S)  # and search again, from nearer the truth
+    if beyond_linear and (hypotheses <= 1 or variance < _USEFUL_VARIANCE):
+        # Search again, from the bias that this search found.
+        initialisation.inflate_gyro_bias_variance(best, _BIAS_INFLATION_RAD_S)
         hypotheses = 0
 
-    solved, plausible = UNKNOWN_ATTITUDE, start.is_plausible(sample.field_body, models.field)
-    if plausible and (
-        hypotheses != 1
-        or max(rejection_scores.gyro, rejection_scores.field, rejection_scores.sun) >= 1.0
-    ):
-        solved = start.solve(
+    solved = UNKNOWN_ATTITUDE
+    plausible = initialisation.is_plausible(sample.field_body, models.field)
+    if plausible and (hypotheses != 1 or max(scores.gyro, scores.field, scores.sun) >= 1.0):
+        solved = initialisation.initial_attitude(
             vehicle.on_rig, sample.sun_body, sample.field_body, models.sun, models.field
         )
-    if _is_lost(config, best, rejection_scores, is_known(solved)):
-        start.forget_hardware(config, best, ZERO)
-        hypotheses, rejection_scores, restarts = 0, NO_REJECTIONS, restarts + 1
-    if (hypotheses > 1 or strayed) and is_known(solved):  # the sun teaches better than a search did
-        start.forget_hardware(config, best, mean(best, GYRO_BIAS))
+    if _has_diverged(config, best, scores, is_known(solved)):
+        initialisation.reset_calibration(config, best, ZERO)
+        hypotheses, scores, restarts = 0, NO_REJECTIONS, restarts + 1
+    if (hypotheses > 1 or beyond_linear) and is_known(solved):
+        # TRIAD gives a better start than the search did.
+        initialisation.reset_calibration(config, best, mean(best, GYRO_BIAS))
         hypotheses = 0
-    strayed = hypotheses > 1 and (strayed or variance > _STRAYED_VARIANCE)
+    beyond_linear = hypotheses > 1 and (beyond_linear or variance > _LINEAR_VARIANCE)
     if hypotheses == 0:
         rate = sub(sample.rate_body, mean(best, GYRO_BIAS)) if sample.gyro_ok else ZERO
-        start.forget_rate(config, best, rate)
+        initialisation.reset_rate(config, best, rate)
     if hypotheses != 1 and is_known(solved):
-        start.begin(config, best, solved)
-        hypotheses, strayed = 1, False
+        initialisation.reset_attitude(config, best, solved)
+        hypotheses, beyond_linear = 1, False
     elif hypotheses == 0 and plausible and not vehicle.on_rig:
-        start.begin(
+        initialisation.reset_attitude(
             config, best, from_rotation_vector(turn_between(sample.field_body, models.field))
         )
         spread_hypotheses(bank, models.field)
         hypotheses = HYPOTHESES
 
     for hypothesis in range(hypotheses):
-        refusals = _take_sample(config, vehicle, bank[hypothesis], sample, models, hypotheses == 1)
+        rejected = _update_with_sample(
+            config, vehicle, bank[hypothesis], sample, models, hypotheses == 1
+        )
         if hypothesis == 0:
-            rejection_scores = _doubts_after(rejection_scores, refusals, vehicle.step_s)
-    disagreement = ZERO_MATRIX
+            scores = _scores_after(scores, rejected, vehicle.step_s)
+    spread_of_means = ZERO_MATRIX
     if hypotheses > 1:
-        hypotheses, disagreement = prune_hypotheses(bank, hypotheses)
+        hypotheses, spread_of_means = prune_hypotheses(bank, hypotheses)
 
-    state = MekfState(bank, hypotheses, strayed, sample.time_s, rejection_scores, restarts)
-    return state, _estimate(config, state, disagreement, sample)
+    state = MekfState(bank, hypotheses, beyond_linear, sample.time_s, scores, restarts)
+    return state, _estimate(config, state, spread_of_means, sample)
 
 
 def _screened(vehicle: Vehicle, readings: Readings, models: Models) -> Readings:
@@ -166,73 +173,81 @@ def _screened(vehicle: Vehicle, readings: Readings, models: Models) -> Readings:
     return Readings(readings.time_s, rate, readings.field_body, sun, gyro_ok)
 
 
-def _is_lost(
-    config: MekfConfig, belief: Belief, rejection_scores: RejectionScores, has_triad: bool
+def _has_diverged(
+    config: MekfConfig, kalman_state: KalmanState, scores: RejectionScores, has_triad: bool
 ) -> bool:
     """Sun cells that fit no attitude are broken or dazzled, which is no reason to start again."""
     most_bias = _MOST_BIAS_RAD_S + _MOST_BIAS_SIGMAS * config.gyro_bias_rad_s
     return (
-        max(rejection_scores.gyro, rejection_scores.field) >= 1.0
-        or (rejection_scores.sun >= 1.0 and has_triad)
-        or not norm(mean(belief, GYRO_BIAS)) <= most_bias
+        max(scores.gyro, scores.field) >= 1.0
+        or (scores.sun >= 1.0 and has_triad)
+        or not norm(mean(kalman_state, GYRO_BIAS)) <= most_bias
     )
 
 
-def _take_sample(
+def _update_with_sample(
     config: MekfConfig,
     vehicle: Vehicle,
-    belief: Belief,
+    kalman_state: KalmanState,
     sample: Readings,
     models: Models,
     use_sun: bool,
-) -> _Refusals:
-    """Return for the gyro, the field and the sun whether a refusal casts doubt on the filter."""
-    gyro = sample.gyro_ok and not take_rate(config, belief, sample.rate_body, vehicle.step_s)
+) -> _Rejections:
+    """Return for the gyro, the field and the sun whether a rejection counts against the filter."""
+    gyro = sample.gyro_ok and not update_with_gyro(
+        config, kalman_state, sample.rate_body, vehicle.step_s
+    )
     field = (
         sample.field_body != ZERO
-        and not take_field(config, belief, sample.field_body, models.field)
-        and start.is_plausible(sample.field_body, models.field)  # or else it is interference
+        and not update_with_magnetometer(config, kalman_state, sample.field_body, models.field)
+        # An implausible field is interference, and no fault of the filter.
+        and initialisation.is_plausible(sample.field_body, models.field)
     )
     sun = (
         use_sun
         and sample.sun_body != ZERO
-        and not take_sun(config, belief, sample.sun_body, models.sun, models.position)
+        and not update_with_sun(config, kalman_state, sample.sun_body, models.sun, models.position)
         and not vehicle.on_rig  # there the field is enough, and the lamp may have been moved
     )
     return gyro, field, sun
 
 
-def _doubts_after(before: RejectionScores, refusals: _Refusals, step_s: float) -> RejectionScores:
-    share = min(step_s / _PATIENCE_S, 1.0 / _LEAST_PATIENCE_STEPS)
+def _scores_after(before: RejectionScores, rejected: _Rejections, step_s: float) -> RejectionScores:
+    share = min(step_s / _REJECTION_LIMIT_S, 1.0 / _LEAST_REJECTED_STEPS)
     return RejectionScores(
-        _doubt(before.gyro, refusals[0], share),
-        _doubt(before.field, refusals[1], share),
-        _doubt(before.sun, refusals[2], share * _PATIENCE_S / _SUN_PATIENCE_S),
+        _score_after(before.gyro, rejected[0], share),
+        _score_after(before.field, rejected[1], share),
+        _score_after(before.sun, rejected[2], share * _REJECTION_LIMIT_S / _SUN_REJECTION_LIMIT_S),
     )
 
 
-def _doubt(before: float, refused: bool, share: float) -> float:
-    return min(1.0, before + share) if refused else max(0.0, before - 0.5 * share)
+def _score_after(before: float, rejected: bool, share: float) -> float:
+    return min(1.0, before + share) if rejected else max(0.0, before - 0.5 * share)
 
 
 def _estimate(
-    config: MekfConfig, state: MekfState, disagreement: Mat3, sample: Readings
+    config: MekfConfig, state: MekfState, spread_of_means: Mat3, sample: Readings
 ) -> Estimate:
-    belief, started = state.bank[0], state.hypotheses > 0
-    bias, rate = mean(belief, GYRO_BIAS), mean(belief, RATE)
-    if sample.gyro_ok and (
-        state.rejection_scores.gyro > 0.0 or not started
-    ):  # the model has missed something
-        rate = sub(sample.rate_body, bias)
-    attitude, spread = UNKNOWN_ATTITUDE, UNKNOWN_COVARIANCE
-    spread_fixed = mat_add_scaled(covariance(belief, TURN), disagreement, 1.0)
-    if started and not state.strayed and trace(spread_fixed) < _USEFUL_VARIANCE:
-        attitude = attitude_of(belief)
+    kalman_state, started = state.bank[0], state.hypotheses > 0
+    bias, rate = mean(kalman_state, GYRO_BIAS), mean(kalman_state, RATE)
+    if sample.gyro_ok and (state.rejection_scores.gyro > 0.0 or not started):
+        rate = sub(sample.rate_body, bias)  # the model has missed something
+    attitude, covariance_body = UNKNOWN_ATTITUDE, UNKNOWN_COVARIANCE
+    covariance_fixed = mat_add_scaled(
+        covariance(kalman_state, ATTITUDE_ERROR), spread_of_means, 1.0
+    )
+    if started and not state.beyond_linear and trace(covariance_fixed) < _USEFUL_VARIANCE:
+        attitude = attitude_of(kalman_state)
         to_fixed = to_matrix(attitude)
-        spread = mat_mat(transpose(to_fixed), mat_mat(spread_fixed, to_fixed))
-        spread = mat_add_scaled(
-            spread, IDENTITY_MATRIX, config.alignment_rad * config.alignment_rad
+        covariance_body = mat_mat(transpose(to_fixed), mat_mat(covariance_fixed, to_fixed))
+        covariance_body = mat_add_scaled(
+            covariance_body, IDENTITY_MATRIX, config.alignment_rad * config.alignment_rad
         )
     return Estimate(
-        attitude, rate, bias, spread, mean(belief, RESIDUAL_DIPOLE), mean(belief, CENTRE_OF_MASS)
+        attitude,
+        rate,
+        bias,
+        covariance_body,
+        mean(kalman_state, RESIDUAL_DIPOLE),
+        mean(kalman_state, CENTRE_OF_MASS),
     )

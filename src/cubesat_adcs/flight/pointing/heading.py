@@ -27,11 +27,11 @@ def heading_dipole(
 ) -> Vec3:
     """Return the mean dipole that brings the rate to one from which it can stop in time."""
     x, y, _ = field_body
-    level_squared, inertia = x * x + y * y, vehicle.inertia[2][2]
-    if level_squared == 0.0:
+    horizontal_squared, inertia = x * x + y * y, vehicle.inertia[2][2]
+    if horizontal_squared == 0.0:
         return ZERO
-    most_torque = vehicle.max_dipole_am2 * vehicle.on_fraction * math.sqrt(level_squared)
+    most_torque = vehicle.max_dipole_am2 * vehicle.on_fraction * math.sqrt(horizontal_squared)
     stoppable = math.sqrt(2.0 * _BRAKING_SHARE * most_torque / inertia * abs(error_rad))
     speed = min(slew_rad_s, stoppable, abs(error_rad) / (_ANGLE_RESPONSES * response_s))
     torque = inertia * (math.copysign(speed, error_rad) - rate_rad_s) / response_s
-    return (torque * y / level_squared, -torque * x / level_squared, 0.0)
+    return (torque * y / horizontal_squared, -torque * x / horizontal_squared, 0.0)

@@ -1,8 +1,8 @@
-"""The torquer's period: coils off, settle, say that they are quiet, await one command, pulse.
+"""The torquer's period: coils off, settle, send the coils-off trigger, await a command, pulse.
 
-Every sample carries the stamp of the word that the coils are quiet, and its command does too.
-Only the command for the newest word is obeyed, so no pulse can overlap a measurement, however
-late any node is. Pulses are timed by the steady clock, and the stamps' clock is only checked.
+Every sample carries the stamp of its trigger, and its command does too. Only the command for the
+newest trigger is obeyed, so no pulse can overlap a measurement, however late any node is.
+Pulses are timed by the steady clock, and the stamps' clock is only checked.
 """
 
 import math
@@ -29,7 +29,7 @@ class Clocks(NamedTuple):
 
 class Listener(Protocol):
     def quiet(self, stamp_ns: int) -> None:
-        """The coils are quiet: measure now."""
+        """The coils-off trigger: their current has died, so measure now."""
 
     def applied(self, stamp_ns: int, drive: Drive) -> None:
         """What the coils do in this period. Zero, if no command came."""
@@ -49,7 +49,7 @@ class Pulser:
     ) -> None:
         self._coils, self._timing, self._clocks, self._listener = coils, timing, clocks, listener
         now = clocks.steady_s()
-        self._open = False  # from the quiet word until the coils must settle for the next
+        self._open = False  # from the trigger until the coils must settle for the next
         self._answered = True
         self._usable = True  # the outputs answered, and have their settings
         self._waiting: tuple[int, Vec3] | None = None  # a command, until the coils have rested

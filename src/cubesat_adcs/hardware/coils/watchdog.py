@@ -59,9 +59,9 @@ class Watchdog:
         """Take in what it has said. Raise RunError if it has died."""
         with suppress(BlockingIOError):
             with suppress(ConnectionError):
-                while word := self._socket.recv(1):
+                while message := self._socket.recv(1):
                     self._asked_at = None
-                    self.rescues += word == _CLEARED
+                    self.rescues += message == _CLEARED
             raise RunError("the coils' watchdog has died, so the coils are off and the run is over")
 
     def arm(self) -> None:
@@ -95,15 +95,15 @@ class _Guard:
         self._armed = self._rescued = False
 
     def watch(self) -> None:
-        self._tell(_AWAKE)
+        self._send(_AWAKE)
         wait_s = PATIENCE_S
         while True:
             if not select.select([self._holder], [], [], wait_s if self._armed else None)[0]:
                 wait_s = PATIENCE_S if self._on_silence() else _RETRY_S
-            elif word := self._hear():
-                self._armed, self._rescued, wait_s = word == _DRIVING, False, PATIENCE_S
+            elif message := self._receive():
+                self._armed, self._rescued, wait_s = message == _DRIVING, False, PATIENCE_S
                 if self._armed:
-                    self._tell(_AWAKE)
+                    self._send(_AWAKE)
             else:
                 self._on_end()
                 return
@@ -119,7 +119,7 @@ class _Guard:
             return False
         if not self._rescued:
             self._rescued = True
-            self._tell(_CLEARED)
+            self._send(_CLEARED)
             _report("the coils' holder is silent; the coils have been switched off")
         return True
 
@@ -142,15 +142,15 @@ class _Guard:
             return error
         return None
 
-    def _hear(self) -> bytes:
+    def _receive(self) -> bytes:
         try:
             return self._holder.recv(1)
-        except ConnectionResetError:  # it left an answer unread; its last words are still here
+        except ConnectionResetError:  # it left an answer unread; its last messages are still here
             return self._holder.recv(1)
 
-    def _tell(self, word: bytes) -> None:
+    def _send(self, message: bytes) -> None:
         with suppress(OSError):
-            self._holder.send(word, socket.MSG_DONTWAIT)
+            self._holder.send(message, socket.MSG_DONTWAIT)
 
 
 def _report(text: str) -> None:

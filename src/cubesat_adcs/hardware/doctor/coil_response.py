@@ -41,7 +41,7 @@ class CoilProbe(NamedTuple):
     clock: Callable[[], float]
 
     def response(self, bridge: int, dipole_am2: float) -> Response:
-        """Weaken a pulse that saturates the chip, and confirm a fault before it is believed."""
+        """Weaken a pulse that saturates the chip, and confirm a fault before it is reported."""
         for _ in range(_MOST_HALVINGS):
             try:
                 found = self._measure(bridge, dipole_am2)
@@ -66,5 +66,7 @@ class CoilProbe(NamedTuple):
         fit = np.linalg.lstsq(terms, np.array(fields_t), rcond=None)[0]
         spare = 3 * (terms.shape[0] - terms.shape[1])
         noise_t = np.sqrt(np.sum((fields_t - terms @ fit) ** 2) / spare)
-        doubt_t = noise_t * np.sqrt(np.linalg.inv(terms.T @ terms)[0, 0])
-        return Response(as_vec3(fit[0]), as_vec3(fit[1]), max(_SIGMAS * doubt_t, _LEAST_FIELD_T))
+        standard_error_t = noise_t * np.sqrt(np.linalg.inv(terms.T @ terms)[0, 0])
+        return Response(
+            as_vec3(fit[0]), as_vec3(fit[1]), max(_SIGMAS * standard_error_t, _LEAST_FIELD_T)
+        )

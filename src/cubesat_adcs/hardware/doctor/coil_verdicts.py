@@ -14,18 +14,18 @@ def coil_verdicts(responses: Sequence[Response], scenario: Scenario) -> Iterator
     """Take the response to each bridge's forward and reverse drive."""
     # Beside a rod its field opposes its dipole, and off its end the two agree.
     beside = scenario.rig.coil_field_t_per_am2 <= 0
-    told = scenario.torquers.axes
+    configured = scenario.torquers.axes
     found = [_axis_of(response, beside) for response in responses]
     for bridge, response in enumerate(responses):
         level, text = _verdict(bridge, response, found, scenario)
-        yield Finding(level, f"coil {told[bridge][1]}", text)
+        yield Finding(level, f"coil {configured[bridge][1]}", text)
     known = [axis[1] for axis in found if axis]
     if len(set(known)) < len(known) or all(
-        f in (None, t) for f, t in zip(found, told, strict=True)
+        f in (None, t) for f, t in zip(found, configured, strict=True)
     ):
         return
     # A coil that could not be measured takes an axis that is left over.
-    spare = [axis for axis in told if axis[1] not in known]
+    spare = [axis for axis in configured if axis[1] not in known]
     axes = ", ".join(axis or spare.pop(0) for axis in found)
     place, other = ("beside the rods", "positive") if beside else ("off their ends", "negative")
     yield Finding(
@@ -53,7 +53,7 @@ def _verdict(
     torquers, axis = scenario.torquers, found[bridge]
     kind = "GPIO" if torquers.output == "gpio" else "channels"
     lines = f"{kind} {', '.join(map(str, torquers.bridge_lines[bridge]))}"
-    told, field = torquers.axes[bridge], _microtesla(response.forward_t)
+    configured, field = torquers.axes[bridge], _microtesla(response.forward_t)
     if response.is_dead:
         return Level.FAULT, (
             f"dead: driving {lines} changes the field by under {response.floor_t * 1e6:.1f} µT. "
@@ -70,10 +70,10 @@ def _verdict(
             f"unclear: {lines} give {field}, which lies along no axis of its own. Hold the "
             "magnetometer beside the middle of the rods, and check magnetometer.mounting_rpy_deg"
         )
-    if axis == told:
+    if axis == configured:
         return Level.OK, f"{lines} give a dipole along {axis}, and {field} at the magnetometer"
-    fault = "reversed" if axis[1] == told[1] else "swapped"
-    return Level.FAULT, f"{fault}: {lines} give a dipole along {axis}, not {told}"
+    fault = "reversed" if axis[1] == configured[1] else "swapped"
+    return Level.FAULT, f"{fault}: {lines} give a dipole along {axis}, not {configured}"
 
 
 def _microtesla(field_t: Sequence[float]) -> str:

@@ -80,8 +80,8 @@ def _field_findings(
     calibration = scenario.magnetometer.calibration
     found_t = norm(mat_vec(calibration.matrix, sub(raw_t, calibration.offset_t)))
     expected_t = norm(scenario.rig.field_lab())
-    slack_t = _FIELD_TOLERANCE * expected_t + _UNCALIBRATED_OFFSET_T
-    if scenario.rig.enabled and abs(found_t - expected_t) > slack_t:
+    tolerance_t = _FIELD_TOLERANCE * expected_t + _UNCALIBRATED_OFFSET_T
+    if scenario.rig.enabled and abs(found_t - expected_t) > tolerance_t:
         text = (
             f"the field is {found_t * 1e6:.0f} µT, and the scenario's rig gives "
             f"{expected_t * 1e6:.0f}. Switch the Helmholtz coils on, or correct "

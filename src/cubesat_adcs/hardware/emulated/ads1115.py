@@ -52,7 +52,7 @@ class Ads1115(Chip):
             plus, minus = (choice - 4, None) if choice >= 4 else _PAIRS[choice]
             volts = inputs[plus] - (0.0 if minus is None else inputs[minus])
             count = volts / _RANGES_V[self._converting >> 9 & 7] * 0x8000
-            count = -count - 0x2000 if self.take_wild() else count
+            count = -count - 0x2000 if self.take_outlier() else count
             self._words[_RESULT] = clipped(self._random.gauss(count, _NOISE_COUNTS)) & 0xFFFF
         if not self._words[_CONFIG] & _SINGLE_SHOT:
             self._convert()

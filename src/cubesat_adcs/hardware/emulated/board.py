@@ -223,7 +223,7 @@ class Board:
         self._chip(address).frozen = frozen
 
     def _do_wild(self, address: int, samples: int) -> None:
-        self._chip(address).wild_samples = samples
+        self._chip(address).outliers_left = samples
 
     def _do_fit(self, address: int, name: str, behind_gyro: bool = False) -> None:
         if behind_gyro:

@@ -12,7 +12,7 @@ class Chip:
     def __init__(self, stage: Stage) -> None:
         self.stage = stage
         self.frozen = False  # it answers, and its data no longer change
-        self.wild_samples = 0  # this many of the next samples to be read are nonsense
+        self.outliers_left = 0  # this many of the next samples to be read are outliers
         self.due_s = math.inf
         self.reset()
 
@@ -35,9 +35,9 @@ class Chip:
     def general_reset(self) -> None:
         """Hear 0x06 sent to address 0, which most chips ignore."""
 
-    def take_wild(self) -> bool:
-        wild, self.wild_samples = self.wild_samples > 0, max(0, self.wild_samples - 1)
-        return wild
+    def take_outlier(self) -> bool:
+        is_outlier, self.outliers_left = self.outliers_left > 0, max(0, self.outliers_left - 1)
+        return is_outlier
 
 
 class RegisterChip(Chip):

@@ -9,7 +9,7 @@ from cubesat_adcs.hardware.emulated.chip import Chip
 from cubesat_adcs.hardware.emulated.stage import Stage
 
 GAUSS_PER_T = 1e4
-_WILD_T = (1e-4, -1e-4, 1e-4)
+_OUTLIER_T = (1e-4, -1e-4, 1e-4)
 
 
 class Conversion(NamedTuple):
@@ -23,12 +23,12 @@ class Conversion(NamedTuple):
 
 
 class Magnetometer(Chip):
-    WILD_S: ClassVar[float] = 0.0  # how long a wild sample lasts on a chip that runs by itself
+    OUTLIER_S: ClassVar[float] = 0.0  # how long an outlier lasts on a chip that runs by itself
 
     def __init__(self, stage: Stage, record: Callable[[Conversion], None]) -> None:
         self._record = record
         self._unread: Conversion | None = None
-        self._wild_until_s = -math.inf
+        self._outlier_until_s = -math.inf
         super().__init__(stage)
 
     def begin_conversion(self, span_s: float) -> None:
@@ -58,10 +58,10 @@ class Magnetometer(Chip):
         """Call this before the first byte of the data goes out."""
         if conversion := self._unread:
             now_s = self.stage.now_s
-            if now_s > self._wild_until_s and self.take_wild():
-                self._wild_until_s = now_s + self.WILD_S
-            if now_s <= self._wild_until_s:
-                conversion = conversion._replace(field_t=add(conversion.field_t, _WILD_T))
+            if now_s > self._outlier_until_s and self.take_outlier():
+                self._outlier_until_s = now_s + self.OUTLIER_S
+            if now_s <= self._outlier_until_s:
+                conversion = conversion._replace(field_t=add(conversion.field_t, _OUTLIER_T))
                 self.put_field(conversion.field_t)
             self._record(conversion._replace(read_s=now_s))
         self._unread = None

@@ -47,7 +47,7 @@ class Mpu6050(RegisterChip):
 
     def read(self, length: int) -> bytes:
         self._sample()  # before the burst, so that it shows one instant
-        if self.pointer <= _GYRO_DATA < self.pointer + length and self.take_wild():
+        if self.pointer <= _GYRO_DATA < self.pointer + length and self.take_outlier():
             self.put_words(_GYRO_DATA, ">", (20000, -20000, 20000))
         return super().read(length)
 

@@ -16,7 +16,7 @@ _RATES_HZ = (10, 50, 100, 200)
 class Qmc5883l(Magnetometer, RegisterChip):
     DEFAULTS: ClassVar = {0x0D: 0xFF}
     WRITABLE = frozenset((_CONTROL, _SECOND_CONTROL, _PERIOD))
-    WILD_S = 0.04
+    OUTLIER_S = 0.04
 
     def next_register(self) -> int:
         wraps = self.pointer == _STATUS and self.registers[_SECOND_CONTROL] & _WRAP

@@ -11,7 +11,7 @@ from cubesat_adcs.flight.mekf.states import MekfConfig
 from cubesat_adcs.flight.sun_sensing import SLIT_HALF_VIEW_TAN
 from cubesat_adcs.scenario.schema import Scenario
 
-# No reading is taken as perfect: there are the steps of its converter, and the models' errors.
+# No reading is taken as perfect: there are its quantisation, and the models' errors.
 _LEAST_GYRO_NOISE_RAD_S = 1e-4
 _LEAST_FIELD_NOISE_T = 1e-8
 _LEAST_SUN_NOISE = 0.003
@@ -22,44 +22,44 @@ _ORBIT_FIELD_GAIN_ERROR, _RIG_FIELD_GAIN_ERROR = 0.02, 0.3
 _RIG_LAMP_ERROR = 0.2
 _RIG_DISTURBANCE_N_M = 1e-6
 
-_OFF_CENTRE = 0.03  # the arm of the surface forces about each axis, as a share of the side
-_MEAN_SHADOW_FACES = 1.5
+_OFF_CENTRE = 0.03  # the lever arm of the surface forces about each axis, as a share of the side
+_MEAN_PROJECTED_FACES = 1.5  # a cube's projected area, averaged over all directions
 _UNMODELLED = 0.35  # of the usual torques: the air is patchy, and no satellite is a plain cube
 
 
 def mekf_config(scenario: Scenario, gyro_noise_rad_s: float) -> MekfConfig:
-    told, on_rig, sun = scenario.estimator, scenario.rig.enabled, scenario.sun_sensor
+    tuning, on_rig, sun = scenario.estimator, scenario.rig.enabled, scenario.sun_sensor
     # Each component of the sun vector is the difference of two cells.
     sun_noise = math.sqrt(2) * sun.noise * (SLIT_HALF_VIEW_TAN if sun.kind == "slits" else 1.0)
     return MekfConfig(
         gyro_noise_rad_s=max(gyro_noise_rad_s, _LEAST_GYRO_NOISE_RAD_S),
-        gyro_bias_rad_s=math.radians(told.gyro_bias_deg_s),
-        gyro_drift_rad_s_per_sqrt_s=told.gyro_drift_rad_s_per_sqrt_s,
-        gyro_scale_error=told.gyro_scale_error,
+        gyro_bias_rad_s=math.radians(tuning.gyro_bias_deg_s),
+        gyro_drift_rad_s_per_sqrt_s=tuning.gyro_drift_rad_s_per_sqrt_s,
+        gyro_scale_error=tuning.gyro_scale_error,
         field_noise_t=max(scenario.magnetometer.noise_t, _LEAST_FIELD_NOISE_T),
         field_model_error=_RIG_FIELD_ERROR if on_rig else _ORBIT_FIELD_ERROR,
-        field_bias_t=told.field_bias_t,
+        field_bias_t=tuning.field_bias_t,
         field_gain_error=_RIG_FIELD_GAIN_ERROR if on_rig else _ORBIT_FIELD_GAIN_ERROR,
         sun_noise=max(sun_noise, _RIG_LAMP_ERROR if on_rig else _LEAST_SUN_NOISE),
         sees_albedo=sun.kind == "cells" and not on_rig,
-        residual_dipole_am2=told.residual_dipole_am2,
+        residual_dipole_am2=tuning.residual_dipole_am2,
         off_centre_m=_OFF_CENTRE * scenario.spacecraft.size_m,
         exposure=exposure(scenario),
-        disturbance_n_m=told.disturbance_n_m or _usual_disturbance_n_m(scenario),
-        rod_error=told.rod_error,
-        inertia_error=told.inertia_error,
-        alignment_rad=math.radians(told.alignment_deg),
+        disturbance_n_m=tuning.disturbance_n_m or _usual_disturbance_n_m(scenario),
+        rod_error=tuning.rod_error,
+        inertia_error=tuning.inertia_error,
+        alignment_rad=math.radians(tuning.alignment_deg),
         free_axes=(0.0, 0.0, 1.0) if on_rig else (1.0, 1.0, 1.0),
     )
 
 
 def exposure(scenario: Scenario) -> Exposure:
-    """Air and sunlight are always allowed for: without them the centre of mass comes out zero."""
+    """Drag and solar pressure are always modelled: without them the centre of mass stays zero."""
     return Exposure(scenario.spacecraft.size_m**2, scenario.environment.gravity_gradient)
 
 
 def _usual_disturbance_n_m(scenario: Scenario) -> float:
-    """Size up air, sunlight and the gravity gradient, and return the part that models miss."""
+    """Return the unmodelled part of the drag, solar pressure and gravity-gradient torques."""
     if scenario.rig.enabled:
         return _RIG_DISTURBANCE_N_M
     orbit, craft = scenario.orbit_model(), scenario.spacecraft
@@ -67,6 +67,6 @@ def _usual_disturbance_n_m(scenario: Scenario) -> float:
     radii_m, speeds_m_s = np.linalg.norm(states.reshape(-1, 2, 3), axis=2).T
     densities = [air_density_kg_m3(radius - EARTH_EQUATORIAL_RADIUS_M) for radius in radii_m]
     pressure_pa = 0.5 * DRAG_COEFFICIENT * np.mean(densities * speeds_m_s**2) + SOLAR_PRESSURE_PA
-    surfaces = pressure_pa * _MEAN_SHADOW_FACES * _OFF_CENTRE * craft.size_m**3
+    surfaces = pressure_pa * _MEAN_PROJECTED_FACES * _OFF_CENTRE * craft.size_m**3
     gradient = orbit.mean_motion_rad_s**2 * np.ptp(np.linalg.eigvalsh(craft.inertia()))
     return _UNMODELLED * math.hypot(surfaces, gradient)

@@ -1,14 +1,15 @@
-"""Find a first attitude: from TRIAD, or on the rig from the field alone."""
+"""The filter's initial state and covariance. The attitude is TRIAD's, where it has one."""
 
 import math
 
 from cubesat_adcs.flight.mekf.kalman import (
-    Belief,
+    KalmanState,
     add_variance,
-    forget,
+    reset_state,
     set_attitude,
 )
 from cubesat_adcs.flight.mekf.states import (
+    ATTITUDE_ERROR,
     CENTRE_OF_MASS,
     FIELD_BIAS,
     FIELD_GAIN,
@@ -17,7 +18,6 @@ from cubesat_adcs.flight.mekf.states import (
     REFLECTIVITY,
     RESIDUAL_DIPOLE,
     SUN_GAIN,
-    TURN,
     MekfConfig,
 )
 from cubesat_adcs.flight.triad import triad
@@ -40,24 +40,25 @@ _MOST_DISAGREEMENT_RAD = math.radians(25.0)
 _MOST_FIELD_RATIO = 1.6
 
 
-def forget_hardware(config: MekfConfig, belief: Belief, gyro_bias: Vec3) -> None:
+def reset_calibration(config: MekfConfig, state: KalmanState, gyro_bias: Vec3) -> None:
+    """Give the biases, the residual dipole, the centre of mass and the gain their priors."""
     for axis in range(3):
-        forget(belief, GYRO_BIAS + axis, gyro_bias[axis], config.gyro_bias_rad_s)
-        forget(belief, FIELD_BIAS + axis, 0.0, config.field_bias_t)
-        forget(belief, RESIDUAL_DIPOLE + axis, 0.0, config.residual_dipole_am2)
-        forget(belief, CENTRE_OF_MASS + axis, 0.0, config.off_centre_m)
-    forget(belief, FIELD_GAIN, 1.0, config.field_gain_error)
+        reset_state(state, GYRO_BIAS + axis, gyro_bias[axis], config.gyro_bias_rad_s)
+        reset_state(state, FIELD_BIAS + axis, 0.0, config.field_bias_t)
+        reset_state(state, RESIDUAL_DIPOLE + axis, 0.0, config.residual_dipole_am2)
+        reset_state(state, CENTRE_OF_MASS + axis, 0.0, config.off_centre_m)
+    reset_state(state, FIELD_GAIN, 1.0, config.field_gain_error)
 
 
-def doubt_gyro_bias(belief: Belief, sigma_rad_s: float) -> None:
+def inflate_gyro_bias_variance(state: KalmanState, sigma_rad_s: float) -> None:
     variance = sigma_rad_s * sigma_rad_s
-    add_variance(belief, GYRO_BIAS, (variance, variance, variance))
+    add_variance(state, GYRO_BIAS, (variance, variance, variance))
 
 
-def forget_rate(config: MekfConfig, belief: Belief, rate_body: Vec3) -> None:
+def reset_rate(config: MekfConfig, state: KalmanState, rate_body: Vec3) -> None:
     for axis in range(3):
         free = config.free_axes[axis]
-        forget(belief, RATE + axis, free * rate_body[axis], free * _FIRST_RATE_SIGMA_RAD_S)
+        reset_state(state, RATE + axis, free * rate_body[axis], free * _FIRST_RATE_SIGMA_RAD_S)
 
 
 def is_plausible(field_body: Vec3, field_fixed: Vec3) -> bool:
@@ -66,7 +67,7 @@ def is_plausible(field_body: Vec3, field_fixed: Vec3) -> bool:
     return modelled / _MOST_FIELD_RATIO < measured < modelled * _MOST_FIELD_RATIO
 
 
-def solve(
+def initial_attitude(
     on_rig: bool, sun_body: Vec3, field_body: Vec3, sun_fixed: Vec3, field_fixed: Vec3
 ) -> Quat:
     """Return TRIAD's attitude if it can be trusted. On the rig the vertical stands for the sun."""
@@ -81,9 +82,9 @@ def solve(
     return triad(sun_body, field_body, sun_fixed, field_fixed)
 
 
-def begin(config: MekfConfig, belief: Belief, attitude: Quat) -> None:
-    set_attitude(belief, attitude)
+def reset_attitude(config: MekfConfig, state: KalmanState, attitude: Quat) -> None:
+    set_attitude(state, attitude)
     for axis in range(3):
-        forget(belief, TURN + axis, 0.0, config.free_axes[axis] * _FIRST_SIGMA_RAD)
-    forget(belief, SUN_GAIN, 1.0, 0.2)
-    forget(belief, REFLECTIVITY, 0.25, 0.2)
+        reset_state(state, ATTITUDE_ERROR + axis, 0.0, config.free_axes[axis] * _FIRST_SIGMA_RAD)
+    reset_state(state, SUN_GAIN, 1.0, 0.2)
+    reset_state(state, REFLECTIVITY, 0.25, 0.2)

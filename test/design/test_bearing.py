@@ -42,6 +42,22 @@ def test_a_compressor_that_falls_short_is_named():
     assert weak.air_flow_m3_s is None and "--tank-pa" in weak.warnings[0]
 
 
+@pytest.mark.parametrize("margin", [0.5, 0.99, 1.01])
+def test_the_compressor_must_feed_the_open_plate_and_not_just_the_loaded_one(margin):
+    open_m3_s = size_bearing(**RIG).open_air_flow_m3_s
+    tank_m3 = 0.024 * 413_685 / 101_325  # of free air, by Boyle's law
+    bearing = size_bearing(**RIG, fill_min=tank_m3 / (margin * open_m3_s) / 60)
+    assert bearing.compressor_margin == approx(margin)
+    assert bearing.air_flow_m3_s < 0.99 * open_m3_s
+    assert ["more air" in warning for warning in bearing.warnings] == [True] * (margin < 1)
+
+
+@pytest.mark.parametrize(("supply_pa", "warned"), [(2.99e5, False), (3e5, False), (3.01e5, True)])
+def test_a_supply_over_the_tanks_pressure_is_warned_of(supply_pa, warned):
+    bearing = size_bearing(**RIG, supply_pa=supply_pa, tank_pa=3e5)
+    assert ["--tank-pa" in warning for warning in bearing.warnings] == [True] * warned
+
+
 @pytest.mark.parametrize(
     ("key", "value"),
     [("porosity", 0), ("porosity", 1), ("porosity", 25), ("diameter_mm", -180),

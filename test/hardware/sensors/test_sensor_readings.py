@@ -1,4 +1,5 @@
 import math
+import struct
 
 import pytest
 from pytest import approx
@@ -28,10 +29,25 @@ def test_the_gyro_reads_in_its_own_axes_at_each_range(range_deg_s):
     assert force == approx((0, 9.807, 0), abs=0.15)
 
 
-def test_a_clipped_gyro_gives_no_reading():
-    bench, gyro = started("imu", "spacecraft.rate_deg_s=[0, 0, -260]")
+@pytest.mark.parametrize("rate_deg_s", [260, -260])
+@pytest.mark.parametrize("axis", range(3))
+def test_a_clipped_gyro_gives_no_reading(axis, rate_deg_s):
+    """The chip has no flag: a count stops at 32,767 or −32,768, and the driver must know both."""
+    bench, gyro = started("imu")
+    bench.physics.rate_rad_s = lambda: [math.radians(rate_deg_s) * (i == axis) for i in range(3)]
+    bench.wait(0.01)
+    counts = struct.unpack(">3h", Device(bench.bus, 0x68, "gyro").read(0x43, 6))
+    assert counts[axis] == (32767 if rate_deg_s > 0 else -32768)
     with pytest.raises(SaturationError, match=r"gyro\.range_deg_s"):
         reading(bench, gyro)
+
+
+@pytest.mark.parametrize("count", [32766, -32766])
+def test_a_gyro_just_within_its_range_is_read(count):
+    bench, gyro = started("imu")
+    bench.physics.rate_rad_s = lambda: (0.0, 0.0, math.radians(count / 131))
+    bench.wait(0.01)
+    assert math.degrees(reading(bench, gyro).rate_rad_s[2]) == approx(count / 131)
 
 
 @pytest.mark.parametrize(("chip", "range_t"), EVERY_RANGE)

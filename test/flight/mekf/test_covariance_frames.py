@@ -16,6 +16,7 @@ from cubesat_adcs.flight.mekf.measurements import update_with_magnetometer, upda
 from cubesat_adcs.flight.mekf.propagation import predict
 from cubesat_adcs.flight.mekf.states import (
     ATTITUDE_ERROR,
+    CENTRE_OF_MASS,
     FIELD_BIAS,
     GAINS,
     GYRO_BIAS,
@@ -94,6 +95,20 @@ def test_the_covariance_follows_the_error_of_a_perturbed_rigid_body(source):
     assert_near(growth[block(RATE)], other_rate - end_rate - error[block(RATE)], 0.05)
     if source == RATE:
         assert_near(growth[block(ATTITUDE_ERROR)], (other * attitude.inv()).as_rotvec(), 0.02)
+
+
+def test_an_error_of_the_centre_of_mass_is_a_lever_arm_for_solar_pressure():
+    state, error, span_s = bank_at()[0], np.zeros(SIZE), 0.1
+    error[block(CENTRE_OF_MASS)], error[GYRO_BIAS] = [1e-3, 2e-3, -3e-3], 1.0
+    state[:SIZE] = np.outer(error, error)
+    above_the_air = MODELS._replace(position=(4e7, 0.0, 0.0))
+    config = NOISELESS._replace(exposure=Exposure(0.01, False))
+    assert predict(config, VEHICLE, state, above_the_air, ZERO, span_s)
+
+    light = -ATTITUDE.inv().apply(MODELS.sun)
+    force = 1.3 * 4.54e-6 * 0.01 * np.abs(light).sum() * light
+    torque = np.cross(-error[block(CENTRE_OF_MASS)], force)
+    assert_near(state[block(RATE), GYRO_BIAS], span_s * np.linalg.solve(INERTIA, torque), 1e-6)
 
 
 def test_the_process_noise_is_van_loans_for_a_white_torque():

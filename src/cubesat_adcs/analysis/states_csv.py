@@ -7,35 +7,44 @@ from numpy.typing import NDArray
 from cubesat_adcs.environment.frames import geodetic
 from cubesat_adcs.flight.modes import MODE_NAMES
 from cubesat_adcs.geometry.euler import to_roll_pitch_yaw
-from cubesat_adcs.state_rows import ATTITUDE, MODE, POSITION, ROW_COLUMNS, SUNLIT, TIME, columns
+from cubesat_adcs.state_rows import ATTITUDE, POSITION, ROW_COLUMNS, TIME, columns
 
 Array = NDArray[np.float64]
 
-_ATTITUDE, _SUNLIT, _MODE = ATTITUDE[0], SUNLIT[0], MODE[0]
+_ATTITUDE = ATTITUDE[0]
 COLUMNS = (
     *ROW_COLUMNS[:_ATTITUDE],
     *("latitude", "longitude", "height", "roll", "pitch", "yaw"),
     *ROW_COLUMNS[_ATTITUDE:],
 )
+_SUNLIT, _MODE = COLUMNS.index("sunlit"), COLUMNS.index("mode")
 HEADER = ",".join(COLUMNS).encode() + b"\n"
 
 # By sunlit (0, 1, unknown) and by mode (its index, or unknown).
 _LABELS = [[f",{lit},{mode},".encode() for mode in (*MODE_NAMES, "")] for lit in ("0", "1", "")]
 
 
-def csv_lines(rows: Array, epoch_unix_s: float) -> bytes:
-    """Return a line for each row, with the place on Earth and the Euler angles worked out."""
+def states_table(rows: Array, epoch_unix_s: float) -> Array:
+    """Return COLUMNS: the rows, with the place on Earth and the Euler angles worked out."""
     if not len(rows):
-        return b""
+        return np.empty((0, len(COLUMNS)))
     times, positions = columns(rows, TIME)[:, 0].round(9), columns(rows, POSITION)
     places = np.full((len(rows), 3), np.nan)
     in_orbit = np.isfinite(positions).all(axis=1)
     if in_orbit.any():
         places[in_orbit] = geodetic(epoch_unix_s + times[in_orbit], positions[in_orbit])
     angles = to_roll_pitch_yaw(columns(rows, ATTITUDE))
-    before = [times, rows[:, TIME[1] : _ATTITUDE], places, angles, rows[:, _ATTITUDE:_SUNLIT]]
-    labels = np.nan_to_num(rows[:, _SUNLIT : _MODE + 1], nan=-1).astype(int).tolist()
-    lines = zip(_cells(np.column_stack(before)), labels, _cells(rows[:, _MODE + 1 :]), strict=True)
+    parts = [times, rows[:, TIME[1] : _ATTITUDE], places, angles, rows[:, _ATTITUDE:]]
+    return np.column_stack(parts)
+
+
+def csv_lines(rows: Array, epoch_unix_s: float) -> bytes:
+    """Return a line for each row."""
+    if not len(rows):
+        return b""
+    table = states_table(rows, epoch_unix_s)
+    labels = np.nan_to_num(table[:, _SUNLIT : _MODE + 1], nan=-1).astype(int).tolist()
+    lines = zip(_cells(table[:, :_SUNLIT]), labels, _cells(table[:, _MODE + 1 :]), strict=True)
     return b"".join([b"%b%b%b\n" % (left, _LABELS[i][j], right) for left, (i, j), right in lines])
 
 

@@ -10,7 +10,7 @@ from typing import Annotated, Any
 
 import typer
 
-from cubesat_adcs.cli.options import NoReportOption, ScenarioArgument, SetOption
+from cubesat_adcs.cli.options import AllowCodeOption, NoReportOption, ScenarioArgument, SetOption
 from cubesat_adcs.errors import RunError
 from cubesat_adcs.signals import INTERRUPTED_STATUS, StopRequest, stop_requests
 
@@ -45,6 +45,7 @@ def campaign(
         str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")
     ] = None,
     no_report: NoReportOption = False,
+    allow_code: AllowCodeOption = False,
 ) -> None:
     """Simulate many random cases of a scenario, and judge them against a requirement.
 
@@ -81,6 +82,7 @@ def campaign(
             scheduler=scheduler,
             report=not no_report,
             go_on=go_on,
+            allow_code=allow_code,
         )
     if not summary["completed"]:
         print(f"Stopped, with {summary['runs']} runs done.")

@@ -6,6 +6,7 @@ Pressures are above the atmosphere's, and flows are of free air at 20 °C.
 import math
 from dataclasses import dataclass
 
+from cubesat_adcs.arguments import checked
 from cubesat_adcs.design.checks import check_ranges
 from cubesat_adcs.errors import InputError
 
@@ -48,6 +49,7 @@ class BearingDesign:
         )
 
 
+@checked
 def size_bearing(
     *,
     diameter_mm: float,

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 
+from cubesat_adcs.arguments import checked
 from cubesat_adcs.design.checks import check_ranges
 from cubesat_adcs.design.helmholtz import centre_field_t, pair_inductance_h, worst_in_cube
 from cubesat_adcs.design.sweep import ranked_designs
@@ -41,6 +42,7 @@ class HelmholtzDesign:
     warnings: tuple[str, ...] = ()
 
 
+@checked
 def size_helmholtz(
     *,
     radius_m: float,
@@ -77,6 +79,7 @@ def size_helmholtz(
     return replace(design, warnings=tuple(warnings))
 
 
+@checked
 def sweep_helmholtz(
     *,
     radius_m: float,

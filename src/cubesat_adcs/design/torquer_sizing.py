@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
+from cubesat_adcs.arguments import checked
 from cubesat_adcs.design.air_coil import Former
 from cubesat_adcs.design.checks import check_ranges
 from cubesat_adcs.design.materials import Material, core_material
@@ -85,6 +86,7 @@ class _Job(NamedTuple):
     max_density_a_mm2: float
 
 
+@checked
 def size_torquer(
     *,
     dipole_am2: float,
@@ -112,6 +114,7 @@ def size_torquer(
     return _torquer(job, int(turns), chosen_wire(swg, awg, resistivity_ohm_m))
 
 
+@checked
 def sweep_torquer(
     *,
     power_w: float,

@@ -20,6 +20,11 @@ def is_emulated(spec: str | int) -> bool:
     return re.fullmatch(r"emulated(:[\w.-]{1,60})?", str(spec), re.ASCII) is not None
 
 
+def require_emulated(spec: str) -> None:
+    if not is_emulated(spec.lower()):
+        raise InputError(f"an emulator's bus is 'emulated' or 'emulated:NAME', not {spec[:80]!r}")
+
+
 def emulator_name(spec: str) -> str:
     """Name the emulator. Plain `emulated` is one for each user and ROS domain."""
     name = spec.partition(":")[2] or f"domain-{os.environ.get('ROS_DOMAIN_ID') or 0}"

@@ -5,7 +5,7 @@ import importlib
 import inspect
 import os
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -13,7 +13,9 @@ from typing import Any
 from cubesat_adcs.errors import InputError
 from cubesat_adcs.laws.blame import code_of, explain, where_defined
 from cubesat_adcs.laws.source_folder import SourceFolder, root_of
+from cubesat_adcs.scenario.changes import setting_tree
 from cubesat_adcs.scenario.law_reference import (
+    BUILT_IN,
     LawReference,
     as_reference,
     is_installed,
@@ -21,8 +23,8 @@ from cubesat_adcs.scenario.law_reference import (
     map_laws,
     module_file,
 )
-from cubesat_adcs.scenario.load import setting_tree
 from cubesat_adcs.scenario.schema import Scenario
+from cubesat_adcs.scenario.sections.campaign import Dispersions
 
 Folders = dict[Path, SourceFolder]  # laws that are loaded together share their modules
 
@@ -82,6 +84,23 @@ def own_laws(scenario: Scenario) -> list[tuple[str, LawReference]]:
     """Return the key and the reference of each user's law that a run of the scenario has."""
     laws = {"detumble.law": scenario.detumble.law, "pointing.law": scenario.pointing.law}
     return [(key, law) for key, law in laws.items() if isinstance(law, LawReference)]
+
+
+def with_laws(scenario: Scenario, laws: Mapping[str, str]) -> Scenario:
+    """Swap laws by their keys. Checking the scenario again could move its last bits."""
+    sections = {key.removesuffix(".law"): law for key, law in laws.items()}
+    return scenario.model_copy(
+        update={
+            name: getattr(scenario, name).model_copy(update={"law": law})
+            for name, law in sections.items()
+        }
+    )
+
+
+def without_own_laws(scenario: Scenario) -> Scenario:
+    """Return it for another process that runs no law: pickle cannot carry every function."""
+    laws = {key: BUILT_IN[key][0] for key, _ in own_laws(scenario)}
+    return with_laws(scenario, laws).model_copy(update={"dispersions": Dispersions()})
 
 
 def laws_within(tree: Any) -> list[tuple[str, LawReference]]:

@@ -117,8 +117,22 @@ def map_laws(tree: Any, change: Callable[[str, Any], Any], key: str = "") -> Any
         return {name: map_laws(v, change, f"{key}.{name}".lstrip(".")) for name, v in tree.items()}
     key = key.removeprefix("dispersions.vary.")
     if key.endswith(".choice") and isinstance(tree, list | tuple):
-        return [map_laws(choice, change, key.removesuffix(".choice")) for choice in tree]
+        return numbered([map_laws(each, change, key.removesuffix(".choice")) for each in tree])
     return change(key, tree) if key in BUILT_IN else tree
+
+
+def numbered(values: list[Any]) -> list[Any]:
+    """Tell apart the laws in a list that have one name, as two lambdas do."""
+    namesakes: dict[str, list[int]] = {}
+    result = []
+    for value in values:
+        if isinstance(value, LawReference) and not value.is_stored:
+            known = namesakes.setdefault(value, [])
+            known += [] if id(value.code) in known else [id(value.code)]
+            if number := known.index(id(value.code)):
+                value = value.having(f"{value.name} {number + 1}{_NOT_STORED}")
+        result.append(value)
+    return result
 
 
 def law_name(law: str) -> str:
@@ -128,10 +142,6 @@ def law_name(law: str) -> str:
     if law.is_file:
         return f"{PureWindowsPath(law.home).name}:{law.name}"
     return str(law) if law.is_stored else law.name
-
-
-def not_stored(name: str) -> str:
-    return name + _NOT_STORED
 
 
 def module_file(module: str, folders: list[str] | None = None) -> Path | None:
@@ -176,7 +186,7 @@ def _text_for(law: Any) -> str:
     while isinstance(law, functools.partial):
         law = law.func
     owner = law if inspect.isroutine(law) or inspect.isclass(law) else type(law)
-    return not_stored(getattr(owner, "__name__", "law").strip("<>"))
+    return getattr(owner, "__name__", "law").strip("<>") + _NOT_STORED
 
 
 def _attribute(holder: Any, dotted: str) -> Any:

@@ -2,6 +2,7 @@
 
 import difflib
 import logging
+import os
 from collections.abc import Mapping, Sequence
 from importlib import resources
 from pathlib import Path
@@ -10,10 +11,18 @@ from typing import Any
 import yaml
 from pydantic import ValidationError
 
+from cubesat_adcs.arguments import AnyPath, as_path, checked
 from cubesat_adcs.errors import InputError
+from cubesat_adcs.scenario.changes import (
+    WHOLE_VALUES,
+    Changes,
+    Tree,
+    change_trees,
+    mapping_tree,
+    nested,
+)
 from cubesat_adcs.scenario.checks import check_orbit, check_rods, scenario_warnings
 from cubesat_adcs.scenario.error_text import describe
-from cubesat_adcs.scenario.law_reference import BUILT_IN, FILE_LAW, allowed, map_laws
 from cubesat_adcs.scenario.linked_files import with_files_inlined
 from cubesat_adcs.scenario.schema import Scenario
 from cubesat_adcs.scenario.sections.orbit import ELEMENTS
@@ -22,41 +31,47 @@ from cubesat_adcs.text_files import read_text
 
 BUNDLED = ("reference", "flight", "rig", "mixed")
 
-Tree = dict[str, Any]
+ScenarioSource = AnyPath | Mapping[str, Any] | Scenario
 
 # Two ways to say one thing. Giving either drops the other from the layer below.
 _ALTERNATIVES = ((("attitude_xyzw",), ("attitude_rpy_deg",)), (("tle",), ELEMENTS))
-_WHOLE_VALUES = ("vary",)  # mappings whose entries are replaced, and not merged
 
 
+@checked
 def load_scenario(
-    source: str | Path | Scenario, settings: Sequence[str] = (), warn: bool = True
+    source: ScenarioSource, settings: Changes | None = (), warn: bool = True
 ) -> Scenario:
-    """Load a file or a bundled name. Each setting is `section.key=VALUE`, the value in YAML."""
-    tree = source.model_dump() if isinstance(source, Scenario) else _read(str(source))
-    for setting in settings:
-        tree = _merged(tree, with_files_inlined(setting_tree(setting), Path()))
-    scenario = _validated(tree)
+    """Load a file, a bundled name, or a dict of what a file would hold.
+
+    `settings` is a dict of changes, or strings `section.key=VALUE` with the value in YAML.
+    """
+    scenario = changed_scenario(source, change_trees(settings or ()))
     for warning in scenario_warnings(scenario) if warn else ():
         logging.getLogger(__name__).warning(warning)
     return scenario
 
 
-def setting_tree(setting: str) -> Tree:
-    """Return the change that `section.key=VALUE` makes. A law that it names is allowed to run."""
-    key, equals, text = (part.strip() for part in setting.partition("="))
-    if not equals or not key:
-        raise InputError(f"--set {setting}: write it as section.key=VALUE")
-    is_path = key in BUILT_IN and FILE_LAW.fullmatch(text)  # YAML would stop at a # or a bracket
-    change = _nested(key, text if is_path else parse_yaml(text, f"--set {key}"))
-    return dict(map_laws(change, lambda _key, law: allowed(law)))
+def changed_scenario(source: ScenarioSource, changes: Sequence[Tree]) -> Scenario:
+    if isinstance(source, Scenario):
+        tree = source.model_dump()
+    elif isinstance(source, Mapping):
+        tree = _on_its_base(mapping_tree(source), Path())
+    else:
+        tree = _read(os.fsdecode(source))
+    for change in changes:
+        tree = _merged(tree, with_files_inlined(change, Path()))
+    return _validated(tree)
+
+
+def source_name(source: ScenarioSource) -> str:
+    return "scenario" if isinstance(source, Scenario | Mapping) else Path(os.fsdecode(source)).name
 
 
 def with_values(scenario: Scenario, values: Mapping[str, Any]) -> Scenario:
     """Return a checked copy with some dotted keys changed."""
     tree = scenario.model_dump()
     for key, value in values.items():
-        tree = _merged(tree, with_files_inlined(_nested(key, value), Path()))
+        tree = _merged(tree, with_files_inlined(nested(key, value), Path()))
     return _validated(tree)
 
 
@@ -88,7 +103,7 @@ _Dumper.add_representer(
 
 
 def _read(source: str) -> Tree:
-    path = Path(source).expanduser()
+    path = as_path(source, "the scenario")
     if source.lower() in BUNDLED and not path.is_file():
         return _bundled(source.lower())
     if path.is_dir() and not (path := path / "scenario.yaml").is_file():
@@ -103,7 +118,11 @@ def _read(source: str) -> Tree:
         logging.getLogger(__name__).warning(f"{source} is empty, so this runs `reference`")
     elif not isinstance(tree, dict):
         raise InputError(f"{source} should hold keys and values, such as `duration_s: 600`")
-    tree = with_files_inlined(tree or {}, path.parent)
+    return _on_its_base(tree or {}, path.parent)
+
+
+def _on_its_base(tree: Tree, folder: Path) -> Tree:
+    tree = with_files_inlined(tree, folder)
     base = str(tree.pop("base", "reference")).lower()
     if base not in BUNDLED:
         raise InputError(f"base should be one of {', '.join(BUNDLED)}, not {base[:40]!r}")
@@ -115,13 +134,6 @@ def _bundled(name: str) -> Tree:
     return dict(parse_yaml(text, name))
 
 
-def _nested(key: str, value: Any) -> Tree:
-    first, dot, rest = key.partition(".")
-    if first in _WHOLE_VALUES and dot:
-        return {first: {rest: value}}
-    return {first: _nested(rest, value) if dot else value}
-
-
 def _merged(below: Tree, above: Tree) -> Tree:
     merged = dict(below)
     for one, other in _ALTERNATIVES:
@@ -131,7 +143,7 @@ def _merged(below: Tree, above: Tree) -> Tree:
     for key, value in above.items():
         under = merged.get(key)
         if isinstance(under, dict) and isinstance(value, dict):
-            merged[key] = under | value if key in _WHOLE_VALUES else _merged(under, value)
+            merged[key] = under | value if key in WHOLE_VALUES else _merged(under, value)
         elif not (isinstance(under, dict) and value is None):  # a heading with nothing under it
             merged[key] = value
     return merged

@@ -10,12 +10,15 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
 from typing import Any
 
+from cubesat_adcs.arguments import checked
 from cubesat_adcs.errors import InputError, RunError
 from cubesat_adcs.flight.sun_sensing import Channels
 from cubesat_adcs.geometry.vectors import ZERO, Vec3, mat_vec, scale
+from cubesat_adcs.hardware.bus_names import require_emulated
 from cubesat_adcs.hardware.emulated.board import Board
 from cubesat_adcs.hardware.emulated.link import Link, is_running
 from cubesat_adcs.hardware.emulated.server import Server
+from cubesat_adcs.laws.loading import without_own_laws
 from cubesat_adcs.scenario.schema import Scenario
 from cubesat_adcs.sim.sensors import read_gyro, read_magnetometer, read_sun_cells
 from cubesat_adcs.sim.world import World
@@ -66,6 +69,7 @@ class WorldPhysics:
         return self._world.truth()._asdict()
 
 
+@checked
 @contextmanager
 def start_emulator(
     scenario: Scenario, spec: str = "emulated", held: bool = False
@@ -75,6 +79,7 @@ def start_emulator(
     It outlives this block while any driver has it open. If `held`, the satellite stays at its
     initial state until `Control.release`.
     """
+    require_emulated(spec)
     if _stays(spec):
         yield
         return
@@ -88,7 +93,7 @@ def start_emulator(
     assert process.stdin is not None
     try:
         with suppress(BrokenPipeError):
-            pickle.dump((scenario, spec, held), process.stdin)
+            pickle.dump((without_own_laws(scenario), spec, held), process.stdin)
             process.stdin.flush()
         deadline = time.monotonic() + _START_PATIENCE_S
         while not is_running(spec):

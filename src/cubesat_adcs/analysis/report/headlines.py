@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from cubesat_adcs.analysis.report.page import Page, Tile
 from cubesat_adcs.analysis.report.run import Run
 from cubesat_adcs.analysis.result_text import span_text
+from cubesat_adcs.scenario.law_reference import LawReference, law_name
 from cubesat_adcs.scenario.sections.detumble import Detumble
 
 
@@ -24,9 +25,11 @@ def description(run: Run) -> str:
             facts.append(f"orbit from a TLE, {orbit.epoch:%Y-%m-%d %H:%M} UTC")
         else:
             facts.append(f"{orbit.altitude_km:g} km at {orbit.inclination_deg:g}°")
-        facts += [f"law {scenario.detumble.law}", f"estimator {scenario.estimator.kind}"]
+        facts += [f"law {law_name(scenario.detumble.law)}", f"estimator {scenario.estimator.kind}"]
         if target != "none":
             facts.append(f"target {target if isinstance(target, str) else list(target)}")
+            if isinstance(scenario.pointing.law, LawReference):
+                facts.append(f"pointing law {law_name(scenario.pointing.law)}")
     if run.row_count:
         if duration_s := run.figures.get("duration_s"):
             facts.append(

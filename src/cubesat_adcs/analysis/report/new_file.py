@@ -1,5 +1,6 @@
 """Create a file whole or not at all, and never over another."""
 
+import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -12,6 +13,16 @@ def require_new(path: Path) -> None:
     """Refuse a name that is taken. Call it before slow work whose result goes there."""
     if path.exists() or path.is_symlink():
         raise InputError(f"{path} already exists, and is never overwritten: choose another name")
+
+
+@contextmanager
+def replacing(path: Path, is_wanted: bool) -> Iterator[Path]:
+    """Give the path to write. If a file is to be replaced, it stays until the new one is whole."""
+    if not (is_wanted and path.is_file()):
+        yield path
+        return
+    yield (new := path.with_name(f".{os.getpid()}.partial"))
+    new.replace(path)
 
 
 @contextmanager

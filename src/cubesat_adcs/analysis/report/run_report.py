@@ -12,6 +12,7 @@ from cubesat_adcs.analysis.report.page import Page, packed
 from cubesat_adcs.analysis.report.plots import AXIS_COLOURS, add_plots
 from cubesat_adcs.analysis.report.run import WHOLE_RUN, Run, Window, read_run
 from cubesat_adcs.analysis.report.source import open_source
+from cubesat_adcs.arguments import AnyPath, as_path, checked
 from cubesat_adcs.errors import InputError
 from cubesat_adcs.flight.modes import MODE_NAMES
 from cubesat_adcs.scenario.load import scenario_text
@@ -19,9 +20,10 @@ from cubesat_adcs.scenario.load import scenario_text
 MOST_RUNS = 24  # as many as there are kinds of line
 
 
+@checked
 def write_report(
-    sources: Sequence[Path],
-    out: Path,
+    sources: Sequence[AnyPath],
+    out: AnyPath,
     title: str = "",
     window: Window = WHOLE_RUN,
     remaps: Sequence[str] = (),
@@ -32,11 +34,18 @@ def write_report(
             f"a report holds 1 to {MOST_RUNS} runs, not {len(sources)}. "
             "`adcs campaign` sums up many"
         )
-    require_new(out)
+    if not window[0] < window[1]:
+        raise InputError(f"window should be a time and a later one, not {window}")
+    paths, page = [as_path(source, "each source") for source in sources], as_path(out, "out")
+    require_new(page)
     runs = [
         read_run(open_source(path, remaps), name, 1 / len(sources), window)
-        for path, name in zip(sources, run_names(sources), strict=True)
+        for path, name in zip(paths, run_names(paths), strict=True)
     ]
+    return write_page(runs, page, title)
+
+
+def write_page(runs: Sequence[Run], out: Path, title: str) -> list[str]:
     if len(runs) == 1:
         page, warnings = Page(title or runs[0].name, description(runs[0])), runs[0].notes
     else:

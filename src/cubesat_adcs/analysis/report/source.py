@@ -26,12 +26,16 @@ class Source:
     path: Path
     blocks: Iterator[States]
     scenario: Scenario | None
-    summary: dict[str, Any]  # the numbers and flags of summary.json, if there is one
+    stored_summary: dict[str, Any]  # summary.json, if there is one
     notes: list[str]
     origin: str = ""  # of a bag that is not a run's own recording: a replay, or an import
 
+    @property
+    def summary(self) -> dict[str, Any]:
+        return _figures(self.stored_summary)
 
-def open_source(path: Path, remaps: Sequence[str] = ()) -> Source:
+
+def open_source(path: Path, remaps: Sequence[str] = (), exact: bool = False) -> Source:
     """A run folder is read from its states.csv, and from its bag only if that is missing."""
     if not path.exists():
         raise InputError(f"there is no run folder, states.csv or bag at {path}")
@@ -39,7 +43,7 @@ def open_source(path: Path, remaps: Sequence[str] = ()) -> Source:
         path = path.parent
     states = path / "states.csv" if path.is_dir() else path
     if path.is_dir() and states.is_file():
-        return _open_states(states)
+        return _open_states(states, exact)
     if is_bag(path):
         return _open_bag(path, remaps)
     if not path.is_file():
@@ -48,14 +52,14 @@ def open_source(path: Path, remaps: Sequence[str] = ()) -> Source:
         if (path / "campaign.json").exists():
             hint = ". It is a campaign, whose report `adcs campaign` writes"
         raise InputError(f"{path} holds no states.csv and no bag{hint}")
-    return _open_states(path)
+    return _open_states(path, exact)
 
 
-def _open_states(path: Path) -> Source:
+def _open_states(path: Path, exact: bool) -> Source:
     from cubesat_adcs.analysis.report.states_file import read_states
 
     notes: list[str] = []
-    folder, blocks = path.parent, read_states(path, notes)
+    folder, blocks = path.parent, read_states(path, notes, exact)
     # Beside a copy of the states, a scenario.yaml may well be some other run's.
     if path.name != "states.csv" and not (folder / "states.csv").is_file():
         return Source(path, blocks, None, {}, notes)
@@ -100,14 +104,20 @@ def _summary(folder: Path, notes: list[str]) -> dict[str, Any]:
     if not isinstance(summary, dict):
         notes.append("summary.json cannot be read, and is left out.")
         return {}
-    figures = {
-        key: value
-        for key, value in summary.items()
-        if isinstance(value, int | float) and abs(value) < math.inf
-    }
-    if (version := figures.get("version", 0)) > RUN_FOLDER_VERSION:
+    if (version := _figures(summary).get("version", 0)) > RUN_FOLDER_VERSION:
         raise InputError(
             f"{path} has version {version}, and this cubesat_adcs reads up to "
             f"{RUN_FOLDER_VERSION}: update it"
         )
-    return figures
+    if failure := summary.get("failure"):
+        notes.append(f"The run failed: {failure}")
+    return summary
+
+
+def _figures(summary: dict[str, Any]) -> dict[str, Any]:
+    """Keep the numbers and the flags."""
+    return {
+        key: value
+        for key, value in summary.items()
+        if isinstance(value, int | float) and abs(value) < math.inf
+    }

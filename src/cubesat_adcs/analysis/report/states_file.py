@@ -35,8 +35,11 @@ class _Header(NamedTuple):
     places: dict[str, int]  # of the columns that we know
 
 
-def read_states(path: Path, notes: list[str]) -> Iterator[States]:
-    """Yield the rows that have a time. What was left out is added to `notes` at the end."""
+def read_states(path: Path, notes: list[str], exact: bool = False) -> Iterator[States]:
+    """Yield the rows that have a time. What was left out is added to `notes` at the end.
+
+    With `exact` every last bit is kept, which takes longer than a plot is worth.
+    """
     with _opened(path) as file:
         if (header := _find_header(file, path)) is None:
             return
@@ -50,7 +53,7 @@ def read_states(path: Path, notes: list[str]) -> Iterator[States]:
                 notes.append(f"The last row of {path.name} is cut off, and is left out.")
             try:
                 decimal = decimal or _decimal_mark(lines[:20], header.delimiter, path)
-                states = _parsed(lines, header, decimal, faults)
+                states = _parsed(lines, header, decimal, faults, exact)
             except (pd.errors.ParserError, csv.Error):
                 raise InputError(f"{path} is damaged: its rows cannot be told apart") from None
             yield states
@@ -108,7 +111,9 @@ def _decimal_mark(lines: list[str], delimiter: str, path: Path) -> str:
         ) from None
 
 
-def _parsed(lines: list[str], header: _Header, decimal: str, faults: Counter[str]) -> States:
+def _parsed(
+    lines: list[str], header: _Header, decimal: str, faults: Counter[str], exact: bool
+) -> States:
     names = sorted(header.places, key=header.places.__getitem__)
     frame = pd.read_csv(
         io.BytesIO("".join([header.line, *lines]).encode()),
@@ -118,6 +123,7 @@ def _parsed(lines: list[str], header: _Header, decimal: str, faults: Counter[str
         index_col=False,
         skipinitialspace=True,
         low_memory=False,
+        float_precision="round_trip" if exact else None,
     ).set_axis(names, axis="columns")
     columns = {}
     for name in names:

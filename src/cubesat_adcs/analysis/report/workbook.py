@@ -3,7 +3,6 @@
 import math
 import tempfile
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Any
 
 import xlsxwriter
@@ -17,6 +16,7 @@ from cubesat_adcs.analysis.report.run_report import flat_keys, run_names
 from cubesat_adcs.analysis.report.source import open_source
 from cubesat_adcs.analysis.report.states import States, axes
 from cubesat_adcs.analysis.states_csv import COLUMNS
+from cubesat_adcs.arguments import AnyPath, as_path, checked
 from cubesat_adcs.flight.modes import MODE_NAMES
 
 SHEET_ROWS = 1_048_576  # Excel's limit, with the header
@@ -46,8 +46,10 @@ _OPTIONS = {
 }
 
 
-def write_workbook(run_folder: Path, out: Path, remaps: Sequence[str] = ()) -> list[str]:
+@checked
+def write_workbook(run_folder: AnyPath, out: AnyPath, remaps: Sequence[str] = ()) -> list[str]:
     """Write a new workbook for a run folder, a states.csv or a bag. Return the warnings in it."""
+    run_folder, out = as_path(run_folder, "run_folder"), as_path(out, "out")
     source = open_source(run_folder, remaps)
     # The scratch files are several times the workbook's size, and /tmp may be in memory.
     with new_file(out) as file, tempfile.TemporaryDirectory(dir=out.parent) as scratch:

@@ -5,10 +5,12 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from typing import Self
 
-from cubesat_adcs.errors import RunError
+from cubesat_adcs.arguments import as_type, checked
+from cubesat_adcs.errors import InputError, RunError
 from cubesat_adcs.flight.allocation import Drive
 from cubesat_adcs.geometry.vectors import Vec3
 from cubesat_adcs.hardware.bus import open_pins
+from cubesat_adcs.hardware.bus_names import check_bus
 from cubesat_adcs.hardware.coils.driver import CoilDriver
 from cubesat_adcs.hardware.coils.limits import check_circuit, timing_of
 from cubesat_adcs.hardware.coils.lock import CoilLock
@@ -27,7 +29,9 @@ _OFF_PAUSE_S = 0.02
 class Coils(CoilDriver):
     """While it drives, call `keep_alive` every few hundredths of a second."""
 
-    def __init__(self, scenario: Scenario, bus: str) -> None:
+    @checked
+    def __init__(self, scenario: Scenario, bus: str | int) -> None:
+        bus = check_bus(bus)
         self._settle_s = timing_of(scenario).settle_s
         self._stuck_on = False
         self._heartbeat: Heartbeat | None = None
@@ -53,6 +57,14 @@ class Coils(CoilDriver):
 
     def __exit__(self, *_error: object) -> None:
         self.close()
+
+    def drive(self, dipole: Vec3) -> Drive:
+        try:
+            dipole = as_type(dipole, Vec3, "dipole")
+        except InputError:
+            self._insist_on_off()
+            raise
+        return super().drive(dipole)
 
     def off(self) -> None:
         self._stuck_on = self.may_be_on

@@ -4,6 +4,7 @@ import errno
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
+from cubesat_adcs.arguments import checked
 from cubesat_adcs.geometry.vectors import Vec3, as_vec3
 from cubesat_adcs.hardware.emulated.link import Call
 from cubesat_adcs.hardware.emulated.magnetometer import Conversion
@@ -29,6 +30,7 @@ class OutputWrite(NamedTuple):
 
 
 class Control:
+    @checked
     def __init__(self, call: Call) -> None:
         self._call = call
 
@@ -57,6 +59,7 @@ class Control:
         """Let go of a satellite that was held at its initial state."""
         self._call("release")
 
+    @checked
     def fail(
         self,
         address: int,
@@ -76,23 +79,29 @@ class Control:
         """Cancel every `fail`, and return how many of them had not been used up."""
         return int(self._call("mend"))
 
+    @checked
     def unplug(self, address: int) -> None:
         """Take a chip off the bus. It keeps its power, its registers and its outputs."""
         self._call("plug", address, False)
 
+    @checked
     def plug(self, address: int) -> None:
         self._call("plug", address, True)
 
+    @checked
     def power_cycle(self, address: int) -> None:
         self._call("power_cycle", address)
 
+    @checked
     def freeze(self, address: int, frozen: bool = True) -> None:
         """Stop a sensor's data from changing, until this is undone or its power is cycled."""
         self._call("freeze", address, frozen)
 
+    @checked
     def wild(self, address: int, samples: int = 1) -> None:
         self._call("wild", address, samples)
 
+    @checked
     def fit(self, address: int, magnetometer: str, behind_gyro: bool = False) -> None:
         """Add a magnetometer, or replace the chip at that address. It may be a `qmc5883p`.
 
@@ -100,9 +109,11 @@ class Control:
         """
         self._call("fit", address, magnetometer, behind_gyro)
 
+    @checked
     def set_gyro_identity(self, identity: int) -> None:
         self._call("gyro_identity", identity)
 
+    @checked
     def miswire(
         self, order: Sequence[int] = (0, 1, 2), gains: Sequence[float] = (1.0, 1.0, 1.0)
     ) -> None:

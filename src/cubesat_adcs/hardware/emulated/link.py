@@ -12,8 +12,9 @@ from typing import Any
 
 from smbus2 import i2c_msg
 
+from cubesat_adcs.arguments import checked
 from cubesat_adcs.errors import InputError
-from cubesat_adcs.hardware.bus_names import emulator_name
+from cubesat_adcs.hardware.bus_names import emulator_name, require_emulated
 from cubesat_adcs.hardware.bus_names import is_emulated as is_emulated
 
 LARGEST_PACKET = 1 << 17
@@ -38,7 +39,11 @@ def is_running(spec: str) -> bool:
 class Link:
     """Sends requests to the emulator. A lost emulator looks like a bus that timed out."""
 
+    @checked
     def __init__(self, spec: str = "emulated", wait_s: float = 30.0) -> None:
+        require_emulated(spec)
+        if not wait_s >= 0:
+            raise InputError(f"wait_s should be 0 or more, not {wait_s}")
         self._address = socket_address(spec)
         self._socket: socket.socket | None = None
         self._lock = threading.RLock()
@@ -62,7 +67,7 @@ class Link:
         if "errno" in reply:
             raise OSError(reply["errno"], os.strerror(reply["errno"]))
         if "refusal" in reply:
-            raise ValueError(reply["refusal"])
+            raise InputError(reply["refusal"])
         return reply["result"]
 
     def _exchange(self, packet: bytes) -> Any:

@@ -2,6 +2,10 @@
 
 import math
 
+from cubesat_adcs.arguments import checked
+from cubesat_adcs.environment.ephemeris import Ephemeris
+from cubesat_adcs.environment.surroundings import block_at
+from cubesat_adcs.errors import InputError
 from cubesat_adcs.flight.allocation import RodConfig, dipole_limit_am2
 from cubesat_adcs.flight.computer import FlightConfig
 from cubesat_adcs.flight.detumble import DetumbleConfig
@@ -31,6 +35,7 @@ def flight_config(scenario: Scenario) -> FlightConfig:
     )
 
 
+@checked
 def vehicle(scenario: Scenario) -> Vehicle:
     inertia, on_rig = scenario.spacecraft.inertia(), scenario.rig.enabled
     inverse_inertia = inverse(inertia)
@@ -72,6 +77,7 @@ def filter_config(scenario: Scenario) -> FilterConfig:
     )
 
 
+@checked
 def estimator_config(scenario: Scenario) -> MekfConfig | None:
     """Return None for TRIAD, which has no settings."""
     if scenario.estimator.kind == "triad":
@@ -91,11 +97,23 @@ def pointing_law_config(scenario: Scenario) -> PointingConfig:
     return pointing_config(scenario, vehicle(scenario), rod_config(scenario))
 
 
+@checked
 def target(scenario: Scenario) -> Target:
     given = scenario.pointing.target
     return Target(NAMED_TARGETS[given], ZERO) if isinstance(given, str) else Target(FIXED, given)
 
 
+@checked
+def ephemeris(scenario: Scenario, time_s: float = 0.0) -> Ephemeris:
+    """Return the onboard table of the orbit, the field and the sun that serves a time."""
+    if not 0 <= time_s <= scenario.duration_s:
+        raise InputError(
+            f"time_s should be from 0 to duration_s, {scenario.duration_s:g}, not {time_s:g}"
+        )
+    return scenario.surroundings().table(block_at(time_s))
+
+
+@checked
 def rod_config(scenario: Scenario) -> RodConfig:
     rods = scenario.torquers
     steps, per_amp = rods.duty_steps, rods.dipole_per_amp_m2

@@ -2,6 +2,7 @@
 
 import math
 
+from cubesat_adcs.arguments import checked
 from cubesat_adcs.environment.surroundings import LOOKAHEAD_S
 from cubesat_adcs.flight.allocation import RodConfig
 from cubesat_adcs.flight.pointing.lqr import LqrConfig
@@ -41,6 +42,7 @@ def slew_rad_s(scenario: Scenario) -> float:
     return math.radians(scenario.pointing.slew_deg_s or usual)
 
 
+@checked
 def pointing_config(scenario: Scenario, vehicle: Vehicle, rods: RodConfig) -> PointingConfig:
     response_s = scenario.pointing.response_s or _usual_response_s(scenario, vehicle)
     response_s = max(response_s, _RESPONSE_LAGS * (vehicle.step_s / 2 + vehicle.filter_lag_s))

@@ -1,17 +1,19 @@
 """Carry a campaign from its plan to its report."""
 
 import json
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import closing
-from pathlib import Path
 from typing import Any, NamedTuple
 
+from cubesat_adcs.arguments import AnyPath, as_path, checked
 from cubesat_adcs.errors import InputError, RunError
+from cubesat_adcs.scenario.changes import Changes
+from cubesat_adcs.scenario.load import ScenarioSource
 from cubesat_adcs.studies.campaign.dask_workers import DaskWorkers
 from cubesat_adcs.studies.campaign.folder import FOLDER_VERSION, CampaignFolder, opened
 from cubesat_adcs.studies.campaign.local_workers import LocalWorkers, usable_cores
 from cubesat_adcs.studies.campaign.outcome import Task, Workers, failure
-from cubesat_adcs.studies.campaign.plan import Plan
+from cubesat_adcs.studies.campaign.plan import Plan, Sweeps
 from cubesat_adcs.studies.campaign.verdict import judge, requirement_text
 
 MOST_JOBS = 256
@@ -24,31 +26,34 @@ class Progress(NamedTuple):
     workers: int
 
 
+@checked
 def run_campaign(
-    source: str | Path,
+    source: ScenarioSource,
     runs: int,
-    out: str | Path,
+    out: AnyPath,
     *,
-    settings: Sequence[str] = (),
-    sweeps: Sequence[str] = (),
+    settings: Changes = (),
+    sweeps: Sweeps = (),
     jobs: int | None = None,
     scheduler: str | None = None,
     report: bool = True,
     go_on: Callable[[Progress], bool] = lambda _progress: True,
+    allow_code: bool = False,
 ) -> dict[str, Any]:
     """Run a campaign in the folder `out`, or resume it, and return its summary.
 
+    `settings` and `sweeps` are the strings of --set and --sweep, or dicts by dotted key.
     `go_on` is asked several times a second. If it ends the campaign early, the summary has only
     `completed`, `runs` and `version`.
     """
     if jobs is not None and not 1 <= jobs <= MOST_JOBS:
         raise InputError(f"--jobs should be from 1 to {MOST_JOBS}, not {jobs}")
-    plan = Plan(source, runs, settings, sweeps)
+    path, plan = as_path(out, "out"), Plan(source, runs, settings, sweeps, allow_code)
     kinds, count = list(plan.kinds()), jobs or usable_cores()
     workers: Workers = (
         LocalWorkers(count, kinds) if scheduler is None else DaskWorkers(scheduler, kinds)
     )
-    with closing(workers), opened(Path(out), plan) as folder:
+    with closing(workers), opened(path, plan) as folder:
         if len(folder.outcomes) < plan.runs:
             _make_runs(plan, folder, workers, go_on)
             folder.tidy()
@@ -64,7 +69,7 @@ def _make_runs(
         for run in range(plan.runs):
             if run not in folder.outcomes:
                 try:
-                    yield run, plan.scenario_of(run)
+                    yield run, plan.parcels.pack(plan.scenario_of(run))
                 except InputError as error:
                     folder.add(run, failure(f"the values drawn are impossible: {error}"))
 

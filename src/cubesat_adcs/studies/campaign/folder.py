@@ -37,6 +37,7 @@ class CampaignFolder:
                 (path / name).unlink(missing_ok=True)
         if not self.outcomes:
             identity = {"version": FOLDER_VERSION, "sweeps": plan.sweeps, "code": source_digest()}
+            identity |= {"laws": plan.parcels.digests} if plan.parcels.digests else {}
             self.write(_IDENTITY, [json.dumps(identity, indent=2), "\n"])
         for name, scenario in self._scenarios().items():
             self.write(name, [scenario_text(scenario)])
@@ -93,6 +94,10 @@ class CampaignFolder:
             raise InputError(f"{self.path} already has {cases} cases: give --runs {cases} or more")
         if 0 < len(self.outcomes) < plan.runs and identity.get("code") != source_digest():
             raise self._another("the flight code or the simulator has changed since")
+        digests = identity.get("laws")
+        for law, digest in plan.parcels.digests.items() if self.outcomes else ():
+            if not isinstance(digests, dict) or digests.get(law) != digest:
+                raise self._another(f"the law {law}, or something that it uses, has changed since")
         return saved.requirement != plan.scenario.requirement
 
     def _another(self, why: str) -> InputError:

@@ -1,14 +1,21 @@
 """Make one run, wherever that is, and keep the little that a campaign needs of it."""
 
+import threading
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import nullcontext
 from typing import NamedTuple, Protocol
 
 from cubesat_adcs.errors import InputError, RunError
+from cubesat_adcs.laws.loading import own_laws
+from cubesat_adcs.laws.parcel import unpacked
 from cubesat_adcs.scenario.schema import Scenario
 from cubesat_adcs.sim.loop import simulate
 from cubesat_adcs.studies.single_run import simulate_run
 
 TICK_S = 0.2
+
+# The threads of a Dask worker would share a law's modules and classes.
+_ONE_LAW_AT_A_TIME = threading.Lock()
 
 Task = tuple[int, Scenario]
 
@@ -46,10 +53,11 @@ def failure(reason: str) -> Outcome:
 
 def run_once(scenario: Scenario, go_on: Callable[[], bool] = lambda: True) -> Outcome:
     try:
-        figures = simulate_run(scenario, go_on=lambda _summary: go_on())
+        with _ONE_LAW_AT_A_TIME if own_laws(scenario) else nullcontext():
+            figures = simulate_run(unpacked(scenario), go_on=lambda _summary: go_on())
     except (InputError, RunError) as error:
         return failure(str(error))
-    except Exception as error:  # a fault in someone's own law must not cost the other runs
+    except Exception as error:  # a fault in one run must not cost the others
         return failure(f"{type(error).__name__}: {error}")
     return Outcome(*(figures[name] for name in FIGURES))
 

@@ -4,17 +4,23 @@ import itertools
 import json
 import logging
 import shlex
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from cubesat_adcs.errors import InputError
+from cubesat_adcs.laws.loading import laws_within, own_laws, require_allowed, without_own_laws
+from cubesat_adcs.laws.parcel import Parcels
+from cubesat_adcs.scenario.changes import Changes, Tree, change_trees, mapping_tree, plain
 from cubesat_adcs.scenario.checks import scenario_warnings
-from cubesat_adcs.scenario.load import load_scenario, with_values
+from cubesat_adcs.scenario.law_reference import as_reference, map_laws, numbered
+from cubesat_adcs.scenario.load import ScenarioSource, changed_scenario, source_name, with_values
 from cubesat_adcs.scenario.schema import Scenario
 from cubesat_adcs.scenario.yaml_text import parse_yaml
 from cubesat_adcs.studies.campaign.cases import Case, Cases
 from cubesat_adcs.studies.campaign.distributions import NOT_OF_A_RUN
+
+Sweeps = Sequence[str] | Mapping[str, Any]
 
 MOST_CASES = 1_000_000
 MOST_VARIANTS = 200
@@ -42,18 +48,28 @@ class Plan:
     """Run r is case r // V of variant r % V, so more cases only add runs at the end."""
 
     def __init__(
-        self, source: str | Path, cases: int, settings: Sequence[str], sweeps: Sequence[str]
+        self,
+        source: ScenarioSource,
+        cases: int,
+        settings: Changes,
+        sweeps: Sweeps,
+        allow_code: bool = False,
     ) -> None:
         if not 1 <= cases <= MOST_CASES:
             raise InputError(f"--runs should be from 1 to {MOST_CASES}, not {cases}")
-        self.name, self.cases = Path(source).name, cases
-        self.scenario = load_scenario(source, settings, warn=False)
+        self.name, self.cases = source_name(source), cases
+        changes = change_trees(settings)
+        self.scenario = changed_scenario(source, changes)
         self.sweeps = _parsed(sweeps)
-        self.variants = list(self._variants(source, settings))
+        self.variants = list(self._variants(source, changes))
         self.runs = cases * len(self.variants)
         for variant in self.variants:
             _require_possible(variant)
-        self._warn(settings)
+        laws = [law for each in self.variants for law in laws_within(each.scenario.model_dump())]
+        for key, reference in laws:
+            require_allowed(key, reference, allow_code)
+        self.parcels = Parcels(laws)
+        self._warn(changes)
 
     def variant_of(self, run: int) -> Variant:
         return self.variants[run % len(self.variants)]
@@ -73,7 +89,9 @@ class Plan:
         words = ["adcs", "simulate", str(folder.absolute() / self.variant_of(run).file_name)]
         for key, value in self.case_of(run).values.items():
             words += ["--set", _setting(key, value)]
-        return shlex.join(words)
+        return shlex.join(
+            [*words, "--allow-code"] if own_laws(self.variant_of(run).scenario) else words
+        )
 
     def kinds(self) -> Iterator[Scenario]:
         """Yield scenarios that between them need each kind of compiled loop that the runs do."""
@@ -85,25 +103,26 @@ class Plan:
             }
             for values in itertools.islice(itertools.product(*named.values()), _MOST_KINDS):
                 try:
-                    yield with_values(variant.scenario, dict(zip(named, values, strict=True)))
+                    kind = with_values(variant.scenario, dict(zip(named, values, strict=True)))
                 except InputError:
                     continue  # such a run is a failed row
+                yield without_own_laws(kind)  # every law has the same loop
 
-    def _variants(self, source: str | Path, settings: Sequence[str]) -> Iterator[Variant]:
+    def _variants(self, source: ScenarioSource, changes: list[Tree]) -> Iterator[Variant]:
         for number, values in enumerate(itertools.product(*self.sweeps.values())):
             if number == MOST_VARIANTS:
                 raise InputError(f"--sweep makes more than {MOST_VARIANTS} combinations")
             swept = dict(zip(self.sweeps, values, strict=True))
-            own = [_setting(key, value) for key, value in swept.items()]
             try:
-                scenario = load_scenario(source, [*settings, *own], warn=False)
+                own = [mapping_tree({key: value}) for key, value in swept.items()]
+                scenario = changed_scenario(source, [*changes, *own])
             except InputError as error:
                 raise InputError(f"--sweep: {error}") from None
             cases = Cases(scenario, self.scenario.seed, set(_keys_within(swept)))
             name = f"variants/{number}.yaml" if swept else "scenario.yaml"
             yield Variant(swept, scenario, cases, name)
 
-    def _warn(self, settings: Sequence[str]) -> None:
+    def _warn(self, changes: list[Tree]) -> None:
         found = (
             warning for variant in self.variants for warning in scenario_warnings(variant.scenario)
         )
@@ -115,8 +134,7 @@ class Plan:
         if self.scenario.requirement.pointing_error_deg and not is_aimed:
             _log.warning("no run can meet requirement.pointing_error_deg: pointing.target is none")
         standard = self.variants[0].cases.standard
-        for setting in settings:
-            key = setting.partition("=")[0].strip()
+        for key in (key for change in changes for key in _keys_within(change)):
             switch, _ = standard.get(key.replace("_rpy_deg", "_xyzw"), ("", None))
             if switch in ("attitude", "orbit_plane", "orbit_phase"):
                 _log.warning(
@@ -136,13 +154,29 @@ def _setting(key: str, value: Any) -> str:
     return f"{key}={_yaml_text(value)}"
 
 
-def _parsed(sweeps: Sequence[str]) -> dict[str, list[Any]]:
-    parsed: dict[str, list[Any]] = {}
+def _given(sweeps: Sweeps) -> Iterator[tuple[str, list[Any]]]:
+    if isinstance(sweeps, Mapping):
+        for key, values in plain(sweeps).items():
+            if not values or not isinstance(values, list):
+                raise InputError(f"sweeps: {key} should have a list of values")
+            yield key, numbered([map_laws(value, _named_law, key) for value in values])
+        return
     for sweep in sweeps:
         key, _, text = (part.strip() for part in sweep.partition("="))
         values = parse_yaml(f"[{text}]", f"--sweep {key}")
         if not key or not values or not isinstance(values, list):
             raise InputError(f"--sweep {sweep}: write it as section.key=A,B,C")
+        yield key, values
+
+
+def _named_law(_key: str, law: Any) -> Any:
+    """A function needs a text, for the tables. A text stays as it was typed."""
+    return as_reference(law) if callable(law) else law
+
+
+def _parsed(sweeps: Sweeps) -> dict[str, list[Any]]:
+    parsed: dict[str, list[Any]] = {}
+    for key, values in _given(sweeps):
         if key.partition(".")[0] in NOT_OF_A_RUN:
             raise InputError(f"--sweep {key}: it belongs to the whole campaign, and not to one run")
         if key in parsed:

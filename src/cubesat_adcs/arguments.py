@@ -28,8 +28,11 @@ _WORDS: dict[Any, str] = {
 }
 
 
-def checked(function: Callable[_P, _R]) -> Callable[_P, _R]:
-    """Raise InputError for an argument of the wrong type. NumPy's numbers become Python's."""
+def checked(function: Callable[_P, _R], spelt: Callable[[str], str] = str) -> Callable[_P, _R]:
+    """Raise InputError for an argument of the wrong type. NumPy's numbers become Python's.
+
+    `spelt` gives an argument's name as the message should have it.
+    """
     signature = inspect.signature(function)
 
     @functools.wraps(function)
@@ -41,7 +44,7 @@ def checked(function: Callable[_P, _R]) -> Callable[_P, _R]:
         for name, value in bound.arguments.items():
             parameter = signature.parameters[name]
             if parameter.annotation not in (Any, parameter.empty):
-                bound.arguments[name] = as_type(value, parameter.annotation, name)
+                bound.arguments[name] = as_type(value, parameter.annotation, spelt(name))
         return function(*bound.args, **bound.kwargs)
 
     return call

@@ -1,7 +1,9 @@
 """A real scheduler and two workers, all on loopback."""
 
+import importlib
 import json
 import os
+import shutil
 import socket
 import subprocess
 import sys
@@ -10,6 +12,7 @@ from functools import partial
 
 import pytest
 from support.campaigns import QUICK, quick_campaign, rows_of, table_of, wait_until
+from support.laws import write_law
 
 from cubesat_adcs.errors import InputError, RunError
 from cubesat_adcs.studies.campaign import dask_workers
@@ -119,3 +122,22 @@ def test_an_address_with_no_scheduler_is_refused_and_leaves_no_folder(tmp_path, 
         with pytest.raises(InputError, match="needs certificates"):
             quick_campaign(tmp_path / "out", scheduler=address.replace("tcp", "tls"))
     assert not (tmp_path / "out").exists()
+
+
+def test_workers_need_none_of_a_laws_files(cluster, tmp_path, monkeypatch):
+    home = tmp_path / "only here"
+    write_law(home / "sent_gain.py", "GAIN = 100\n")
+    body = "    return sent_gain.GAIN * np.cross(sample.rate_body, sample.field_body)\n"
+    late = write_law(home / "late.py", f"def law(sample):\n    import sent_gain\n{body}")
+    write_law(home / "sent_law.py", f"import sent_gain\ndef law(sample):\n{body}")
+    monkeypatch.syspath_prepend(home)
+    laws = ["cross", late, "sent_law:law", importlib.import_module("sent_law").law]
+
+    def remove_the_files(_progress):
+        shutil.rmtree(home, ignore_errors=True)
+        return True
+
+    options = {"sweeps": {"detumble.law": laws}, "go_on": remove_the_files}
+    quick_campaign(tmp_path / "out", 1, ["detumble.gain=100"], scheduler=cluster[0], **options)
+    rows = rows_of(tmp_path / "out")
+    assert [(row["reason"], row["energy_j"]) for row in rows] == [("", rows[0]["energy_j"])] * 4

@@ -6,8 +6,7 @@ Pressures are above the atmosphere's, and flows are of free air at 20 °C.
 import math
 from dataclasses import dataclass
 
-from cubesat_adcs.arguments import checked
-from cubesat_adcs.design.checks import check_ranges
+from cubesat_adcs.design.checks import check_ranges, checked_types
 from cubesat_adcs.errors import InputError
 
 THICKNESS_MM = 25.0
@@ -49,7 +48,7 @@ class BearingDesign:
         )
 
 
-@checked
+@checked_types
 def size_bearing(
     *,
     diameter_mm: float,

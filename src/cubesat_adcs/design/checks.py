@@ -1,8 +1,13 @@
 """Refuse an impossible value, naming the option of `adcs design` that gave it."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from typing import ParamSpec, TypeVar
 
+from cubesat_adcs.arguments import checked
 from cubesat_adcs.errors import InputError
+
+_P = ParamSpec("_P")
+_R = TypeVar("_R")
 
 # Each range is wide enough for any real design, and keeps every formula finite.
 _RANGES = {
@@ -39,11 +44,14 @@ _RANGES = {
     "thickness_mm": (0.01, 1000),
     "turns": (1, 1_000_000),
 }
-_WHOLE = ("awg", "min_pwm_steps", "pwm_bits", "swg", "turns")
 
 
 def option(name: str) -> str:
     return "--" + name.replace("_", "-")
+
+
+def checked_types(function: Callable[_P, _R]) -> Callable[_P, _R]:
+    return checked(function, option)
 
 
 def check_ranges(arguments: Mapping[str, object]) -> None:
@@ -54,5 +62,3 @@ def check_ranges(arguments: Mapping[str, object]) -> None:
         low, high = _RANGES[name]
         if not low <= value <= high:
             raise InputError(f"{option(name)} should be from {low:g} to {high:g}, not {value}")
-        if name in _WHOLE and value != int(value):
-            raise InputError(f"{option(name)} should be a whole number, not {value}")

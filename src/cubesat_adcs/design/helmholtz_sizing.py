@@ -3,8 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 
-from cubesat_adcs.arguments import checked
-from cubesat_adcs.design.checks import check_ranges
+from cubesat_adcs.design.checks import check_ranges, checked_types
 from cubesat_adcs.design.helmholtz import centre_field_t, pair_inductance_h, worst_in_cube
 from cubesat_adcs.design.sweep import ranked_designs
 from cubesat_adcs.design.windings import bundle_side_m
@@ -42,7 +41,7 @@ class HelmholtzDesign:
     warnings: tuple[str, ...] = ()
 
 
-@checked
+@checked_types
 def size_helmholtz(
     *,
     radius_m: float,
@@ -79,7 +78,7 @@ def size_helmholtz(
     return replace(design, warnings=tuple(warnings))
 
 
-@checked
+@checked_types
 def sweep_helmholtz(
     *,
     radius_m: float,

@@ -5,9 +5,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
-from cubesat_adcs.arguments import checked
 from cubesat_adcs.design.air_coil import Former
-from cubesat_adcs.design.checks import check_ranges
+from cubesat_adcs.design.checks import check_ranges, checked_types
 from cubesat_adcs.design.materials import Material, core_material
 from cubesat_adcs.design.rod import Rod
 from cubesat_adcs.design.sweep import ranked_designs
@@ -86,7 +85,7 @@ class _Job(NamedTuple):
     max_density_a_mm2: float
 
 
-@checked
+@checked_types
 def size_torquer(
     *,
     dipole_am2: float,
@@ -114,7 +113,7 @@ def size_torquer(
     return _torquer(job, int(turns), chosen_wire(swg, awg, resistivity_ohm_m))
 
 
-@checked
+@checked_types
 def sweep_torquer(
     *,
     power_w: float,

@@ -25,6 +25,9 @@ _MOST_TITLE_LINES = 50
 _DELIMITERS = ",;\t|"
 _LARGEST_VALUE = 1e10  # far past any state, and it keeps a time within the calendar
 _MODE_NUMBERS = {name: float(number) for number, name in enumerate(MODE_NAMES)}
+# From 3.1 on pandas keeps every bit unasked, and warns if it is asked.
+_PANDAS = tuple(map(int, re.findall(r"\d+", pd.__version__)[:2]))
+_EXACT = {"float_precision": "round_trip"} if _PANDAS < (3, 1) else {}
 _WORKBOOK_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
@@ -123,7 +126,7 @@ def _parsed(
         index_col=False,
         skipinitialspace=True,
         low_memory=False,
-        float_precision="round_trip" if exact else None,
+        **(_EXACT if exact else {}),
     ).set_axis(names, axis="columns")
     columns = {}
     for name in names:

@@ -5,6 +5,7 @@ import signal
 import subprocess
 import sys
 import traceback
+from contextlib import contextmanager
 
 import numpy as np
 import pytest
@@ -131,27 +132,54 @@ def test_ctrl_c_from_python_is_not_a_failure_of_the_law(tmp_path):
     assert "failure" not in summary_of(tmp_path)
 
 
+@contextmanager
+def stuck(command, folder):
+    """Yield the command's process, once its law has made the file `stuck`."""
+    words = [command, "rig", "--set", "detumble.law=own.py:law", "--out", "run", "--no-report"]
+    with subprocess.Popen(
+        [sys.executable, "-m", "cubesat_adcs", *words],
+        cwd=folder,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        text=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as process:
+        try:
+            wait_until((folder / "stuck").exists)
+            yield process
+        finally:
+            process.kill()
+
+
+def test_a_second_signal_kills_a_law_that_swallows_the_first(tmp_path):
+    text = """
+        import time
+        def law(sample):
+            while True:
+                try:
+                    open("stuck", "w").close()
+                    time.sleep(1000)
+                except:
+                    time.sleep(1.5)
+                    open("swallowed", "w").close()
+    """
+    write_law(tmp_path / "own.py", text)
+    with stuck("simulate", tmp_path) as process:
+        process.send_signal(signal.SIGINT)
+        wait_until((tmp_path / "swallowed").exists)
+        process.send_signal(signal.SIGINT)
+        assert process.wait(120) == -signal.SIGINT
+
+
 @pytest.mark.parametrize(
     ("command", "number"),
     [("simulate", signal.SIGINT), ("simulate", signal.SIGTERM), ("campaign", signal.SIGINT)],
 )
 def test_a_signal_ends_a_law_that_never_returns(tmp_path, command, number):
     write_law(tmp_path / "own.py", LATE.format("while open('stuck', 'w').close() is None: pass"))
-    words = [command, "rig", "--set", "detumble.law=own.py:law", "--out", "run", "--no-report"]
-    process = subprocess.Popen(
-        [sys.executable, "-m", "cubesat_adcs", *words],
-        cwd=tmp_path,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.PIPE,
-        text=True,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
-    )
-    try:
-        wait_until((tmp_path / "stuck").exists)
+    with stuck(command, tmp_path) as process:
         process.send_signal(number)
         printed, complaints = process.communicate(timeout=120)
-    finally:
-        process.kill()
     assert process.returncode == 130, complaints
     assert "Detumbled" not in printed
     assert "Traceback" not in complaints

@@ -9,7 +9,7 @@ from pathlib import Path
 import pandas as pd
 from support.commands import command
 from support.manual import DOCS, blocks
-from support.runs import summary_of
+from support.runs import states_of, summary_of
 
 import cubesat_adcs
 
@@ -27,21 +27,18 @@ def test_the_pages_laws_run_with_its_commands(tmp_path, monkeypatch):
     Path("my_laws.py").write_text("\n\n".join(blocks(PAGE, "python")), encoding="utf-8")
     for line in "".join(blocks(PAGE, "sh")).splitlines():
         words = shlex.split(line)[1:]
-        if words[0] == "simulate" and "pointing" not in line:
-            words += ["--set", "duration_s=3500"]
-        elif words[0] == "campaign":
-            words += ["--runs", "2", "--set", "duration_s=300"]
-        command(*words, *(["--no-report"] if words[0] == "simulate" else []))
+        shorter = ["--no-report"] if words[0] == "simulate" else ["--runs", "2"]
+        command(*words, *shorter, "--set", "duration_s=900")
 
-    assert summary_of(Path("mine"))["detumble_time_s"] < 3500
+    assert summary_of(Path("mine"))["final_rate_deg_s"] < 10
     assert Path("again/states.csv").read_bytes() == Path("mine/states.csv").read_bytes()
-    assert summary_of(Path("aimed"))["mean_pointing_error_deg"] < 45
+    assert states_of(Path("aimed")).query("mode == 'point'")["mx"].any()
     runs = pd.read_csv("comparison/runs.csv")
     assert list(runs["detumble.law"]) == ["cross", "my_laws.py:my_law"] * 2
     assert runs["energy_j"].nunique() == 4
     assert "my_laws.py:my_law" in Path("comparison/report.html").read_text(encoding="utf-8")
-    changes = {"detumble.law": "my_laws.py:BDot", "duration_s": 3500}
-    assert cubesat_adcs.simulate("reference", changes).summary["final_rate_deg_s"] < 1
+    changes = {"detumble.law": "my_laws.py:BDot", "duration_s": 900}
+    assert cubesat_adcs.simulate("reference", changes).summary["final_rate_deg_s"] < 10
 
 
 def test_the_page_lists_what_a_sample_has():

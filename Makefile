@@ -1,3 +1,4 @@
+# The one supported ROS 2 is Jazzy. Humble is not supported: its Python, 3.10, is too old.
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
@@ -6,11 +7,14 @@ PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-dep
 # As pip would do, but on every core, and without the large parts that we never import.
 BYTECODE := $(BIN)/python -m compileall -qq -j 0 -x '/(tests|graph_objs|lexers)/' src $(VENV)/lib >/dev/null 2>&1 || true
 LOCK := uv pip compile --quiet --no-header --no-annotate --python-version 3.11
+# `ros2 launch` has loaded the system's NumPy before it imports us, so our libraries must fit it.
+HAS_NUMPY_1 = $(shell $(PYTHON) -c 'import numpy; print(numpy.__version__)' 2>/dev/null | grep '^1\.')
+LIBRARIES = requirements/$(if $(and $(ROS_DISTRO),$(HAS_NUMPY_1)),ubuntu,base).txt
 
 # The ROS wheels of another environment may have set this, and it would keep ours from loading.
 unexport _ROS_WHEELS_BOOTSTRAP_COMPLETE
 
-.PHONY: demo install test lint bench docs lock clean
+.PHONY: demo install test lint bench docs lock clean supported-ros
 
 demo: install
 	@if $(BIN)/python -c 'import rclpy' 2>/dev/null; then \
@@ -39,13 +43,18 @@ bench: $(VENV)/.test-tools $(VENV)/basilisk/.installed
 		echo "== $$name"; $(BIN)/python -m benchmarks.$$name || status=1; \
 	done; exit $$status
 
+supported-ros:
+	$(if $(filter-out jazzy,$(ROS_DISTRO)),$(error ROS 2 $(ROS_DISTRO) is not supported, only Jazzy. \
+		Source Jazzy, or use Docker (docs/docker.md), or a shell without ROS and Python 3.11 or later))
+
 # A sourced ROS is used as it is, with the system's packages that it needs. Otherwise rclpy comes
 # from the wheels, which exist for x86-64 Linux alone.
-$(VENV)/.installed: setup.py requirements/base.txt requirements/ros.txt
+$(VENV)/.installed: setup.py $(addprefix requirements/,base.txt ros.txt ubuntu.txt) | supported-ros
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Python 3.11 or later is needed: make PYTHON=python3.12")'
 	@echo "Installing into $(VENV)"
 	@$(PYTHON) -m venv $(if $(ROS_DISTRO),--system-site-packages) $(VENV)
-	@$(PIP) -r requirements/base.txt
+	@touch $(VENV)/COLCON_IGNORE
+	@$(PIP) -r $(LIBRARIES)
 	@$(PIP) --editable .
 	@# An editable install leaves out the files by which `ros2 launch` finds a package.
 	@cd $(VENV) && mkdir -p share/ament_index/resource_index/packages share/cubesat_adcs/launch \
@@ -54,6 +63,7 @@ $(VENV)/.installed: setup.py requirements/base.txt requirements/ros.txt
 		&& ln -sf "$(CURDIR)"/config/* share/cubesat_adcs/config
 	@if [ -n "$(ROS_DISTRO)" ]; then \
 		echo "Using the sourced ROS 2 ($(ROS_DISTRO))"; \
+		resource/register_venv.sh $(VENV); \
 	elif [ "$$(uname -sm)" = "Linux x86_64" ]; then \
 		$(PIP) -r requirements/ros.txt || echo "The ROS 2 wheels did not install."; \
 	fi
@@ -78,6 +88,7 @@ docs: install
 # Pin the newest versions that fit. It needs uv.
 lock:
 	$(LOCK) --universal setup.py -o requirements/base.txt
+	$(LOCK) --universal -c requirements/ubuntu.in setup.py -o requirements/ubuntu.txt
 	$(LOCK) --python-platform x86_64-manylinux_2_36 --extra ros -c requirements/base.txt setup.py \
 		| grep -vxFf requirements/base.txt | grep -E '^(ros-|empy|lark)' > requirements/ros.txt
 	$(LOCK) --universal -c requirements/base.txt requirements/test.in -o requirements/test.txt

@@ -9,7 +9,7 @@ RUN apt-get update \
     && rm -rf /var/lib/apt/lists/*
 
 # The libraries come first, so that an edit to the code does not fetch them again.
-COPY requirements/base.txt /src/requirements/
+COPY requirements/ubuntu.txt /src/requirements/
 COPY docker/install.sh docker/requirements.txt /src/docker/
 RUN /src/docker/install.sh libraries /opt/adcs
 COPY . /src

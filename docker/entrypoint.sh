@@ -3,14 +3,11 @@
 set -eo pipefail # not -u, which ROS's own script would fail
 
 prefix=$(cd "$(dirname "$0")/.." && pwd)
-packages=("$prefix"/lib/python3*/site-packages)
 
 # shellcheck source=/dev/null
 source "${ADCS_ROS_SETUP:-/opt/ros/jazzy/setup.bash}"
-
-export PATH="$prefix/bin:$PATH"
-export AMENT_PREFIX_PATH="$prefix${AMENT_PREFIX_PATH:+:$AMENT_PREFIX_PATH}"
-# `ros2` runs under Ubuntu's Python, and imports our launch files there.
-export PYTHONPATH="${packages[0]}${PYTHONPATH:+:$PYTHONPATH}"
+# shellcheck source=/dev/null
+source "$prefix/setup.sh"
+export PATH="$PATH:$prefix/bin" # last, so that `python3` stays Ubuntu's
 
 exec "$@"

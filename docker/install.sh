@@ -14,9 +14,10 @@ if [ "$step" = libraries ] && [ -n "$prefix" ]; then
     # rclpy is the image's own, and it needs Ubuntu's Python packages. The ROS wheels stay out.
     python3 -m venv --system-site-packages "$prefix"
     install --only-binary :all: \
-        -r "$source_folder/requirements/base.txt" -r "$source_folder/docker/requirements.txt"
+        -r "$source_folder/requirements/ubuntu.txt" -r "$source_folder/docker/requirements.txt"
 elif [ "$step" = package ] && [ -n "$prefix" ]; then
     install --ignore-installed "$source_folder"
+    "$source_folder/resource/register_venv.sh" "$prefix"
     cp "$source_folder/docker/entrypoint.sh" "$source_folder/docker/linger.sh" "$prefix/bin/"
 else
     echo "usage: install.sh libraries|package PREFIX" >&2

@@ -31,7 +31,7 @@ def call(*command, **options):
 @pytest.mark.parametrize(
     ("linter", "arguments"),
     [
-        ("shellcheck", sorted(DOCKER.glob("*.sh"))),
+        ("shellcheck", [*sorted(DOCKER.glob("*.sh")), ROOT / "resource/register_venv.sh"]),
         ("hadolint", [DOCKER / "Dockerfile"]),
         ("check-jsonschema", ["--builtin-schema", "vendor.compose-spec", DOCKER / "compose.yaml"]),
     ],
@@ -54,7 +54,7 @@ def image(tmp_path_factory):
     context.mkdir()
     for name in re.findall(r"^!(.+)", (ROOT / ".dockerignore").read_text(), re.MULTILINE):
         call("cp", "-r", ROOT / name, context)
-    for requirements in ("requirements/base.txt", "docker/requirements.txt"):
+    for requirements in ("requirements/ubuntu.txt", "docker/requirements.txt"):
         (context / requirements).write_text("")
 
     environment = os.environ | {"PATH": f"{Path(sys.executable).parent}:{os.environ['PATH']}"}
@@ -84,7 +84,7 @@ def enter(image, tmp_path):
 
 
 def test_the_installed_command_runs_through_the_entrypoint(image, enter):
-    assert enter("which", "adcs").strip() == str(image / "bin/adcs")
+    assert Path(enter("which", "adcs").strip()).samefile(image / "bin/adcs")
     assert "RUN_OR_BAG" in enter("adcs", "report", "--help")
 
 
@@ -94,6 +94,13 @@ def test_ros2_finds_the_package_and_its_views_from_another_python(image, enter):
     code = "from cubesat_adcs.bringup.rviz import *; print(rviz_config(Scenario()))"
     found = enter(sys.executable, "-c", code).strip()
     assert found == str(image / "share/cubesat_adcs/config/orbit.rviz")
+
+
+def test_other_programs_see_the_package_and_none_of_its_libraries(image, enter):
+    ours, ros = enter("printenv", "PYTHONPATH").strip().split(":")
+    assert (os.listdir(ours), ros) == (["cubesat_adcs"], "/ros/python")
+    assert not enter("which", "python3").startswith(str(image))
+    assert enter("printenv", "ADCS_VENV").strip() == str(image)
 
 
 @pytest.mark.parametrize("name", SERVICES)

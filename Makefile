@@ -8,8 +8,9 @@ PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-dep
 BYTECODE := $(BIN)/python -m compileall -qq -j 0 -x '/(tests|graph_objs|lexers)/' src $(VENV)/lib >/dev/null 2>&1 || true
 LOCK := uv pip compile --quiet --no-header --no-annotate --python-version 3.11
 # `ros2 launch` has loaded the system's NumPy before it imports us, so our libraries must fit it.
-HAS_NUMPY_1 = $(shell $(PYTHON) -c 'import numpy; print(numpy.__version__)' 2>/dev/null | grep '^1\.')
-LIBRARIES = requirements/$(if $(and $(ROS_DISTRO),$(HAS_NUMPY_1)),ubuntu,base).txt
+has_numpy_1 = $(shell $(1) -c 'import numpy; print(numpy.__version__)' 2>/dev/null | grep '^1\.')
+LIBRARIES = requirements/$(if $(and $(ROS_DISTRO),$(call has_numpy_1,$(PYTHON))),ubuntu,base).txt
+TEST_TOOLS = requirements/test$(if $(call has_numpy_1,$(BIN)/python),-ubuntu).txt
 
 # The ROS wheels of another environment may have set this, and it would keep ours from loading.
 unexport _ROS_WHEELS_BOOTSTRAP_COMPLETE
@@ -70,8 +71,8 @@ $(VENV)/.installed: setup.py $(addprefix requirements/,base.txt ros.txt ubuntu.t
 	@$(BYTECODE)
 	@touch $@
 
-$(VENV)/.test-tools: $(VENV)/.installed requirements/test.txt
-	$(PIP) -r requirements/test.txt
+$(VENV)/.test-tools: $(VENV)/.installed requirements/test.txt requirements/test-ubuntu.txt
+	$(PIP) -r $(TEST_TOOLS)
 	@$(BYTECODE)
 	@touch $@
 
@@ -92,6 +93,7 @@ lock:
 	$(LOCK) --python-platform x86_64-manylinux_2_36 --extra ros -c requirements/base.txt setup.py \
 		| grep -vxFf requirements/base.txt | grep -E '^(ros-|empy|lark)' > requirements/ros.txt
 	$(LOCK) --universal -c requirements/base.txt requirements/test.in -o requirements/test.txt
+	$(LOCK) --universal -c requirements/ubuntu.txt requirements/test.in -o requirements/test-ubuntu.txt
 
 clean:
 	rm -rf $(VENV) build dist src/*.egg-info

@@ -166,8 +166,11 @@ def test_an_environment_with_its_own_installation_keeps_its_own_libraries(adcs, 
     assert "campaign" in adcs("--help").stdout
 
 
-def test_ubuntus_list_has_every_library():
+@pytest.mark.parametrize(
+    ("newest", "ubuntus"), [("base.txt", "ubuntu.txt"), ("test.txt", "test-ubuntu.txt")]
+)
+def test_ubuntus_lists_have_every_library(newest, ubuntus):
     def names(file):
         return set(re.findall(r"^[\w-]+", (ROOT / "requirements" / file).read_text(), re.MULTILINE))
 
-    assert names("base.txt") <= names("ubuntu.txt"), "run `make lock`"
+    assert names(newest) <= names(ubuntus), "run `make lock`"

@@ -45,6 +45,7 @@ def ubuntu_with_jazzy(folder):
         "PYTHONNOUSERSITE": "1",
         "PYTHONDONTWRITEBYTECODE": "",
         "PYTHONPYCACHEPREFIX": str(folder / "bytecode"),
+        "NUMBA_OPT": "0",  # it compiles sooner
         "ROS_DISTRO": "jazzy",
         "ROS_LOG_DIR": str(folder / "log"),
         "XDG_CACHE_HOME": str(folder / "cache"),

@@ -9,10 +9,21 @@ from cubesat_adcs.bringup.prepare import Prepared
 
 def node_commands(run: Prepared, scratch: Path) -> dict[str, list[str]]:
     parameters = scratch / "parameters.yaml"
-    values = run.setup.model_dump() | {"use_sim_time": not run.setup.real_time}
+    values = run.setup.as_parameters()
     parameters.write_text(json.dumps({"/**": {"ros__parameters": values}}))
-    arguments = ["--ros-args", "--params-file", str(parameters)]
+    arguments = [
+        "--allow-code",
+        "--ros-args",
+        "--params-file",
+        str(parameters),
+        "-r",
+        f"__ns:={run.namespace or '/'}",
+    ]
+    python = [
+        "env",
+        *(f"{name}={value}" for name, value in run.environment.items()),
+        sys.executable,
+    ]
     return {
-        name: [sys.executable, "-m", f"cubesat_adcs.nodes.{name}", *arguments]
-        for name in run.graph.nodes
+        name: [*python, "-m", f"cubesat_adcs.nodes.{name}", *arguments] for name in run.graph.nodes
     }

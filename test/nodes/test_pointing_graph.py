@@ -13,9 +13,9 @@ pytest.importorskip("rclpy")
 
 from geometry_msgs.msg import Vector3Stamped  # noqa: E402
 from nav_msgs.msg import Odometry  # noqa: E402
+from support.messages import quat_of  # noqa: E402
 
 from cubesat_adcs.geometry.rotations import rotate  # noqa: E402
-from cubesat_adcs.ros.messages import quat_of  # noqa: E402
 
 
 def graph_command(source, folder, *settings):

@@ -21,8 +21,7 @@ pytest.importorskip("rclpy", reason="rclpy is not installed")
 from geometry_msgs.msg import Vector3Stamped
 from rosgraph_msgs.msg import Clock
 from std_msgs.msg import Header
-
-from cubesat_adcs.ros.messages import set_time, set_vec3, stamp_of
+from support.messages import set_time, set_vec3, stamp_of
 
 # A pulse of 42 s cannot end by itself while a test waits for something else to end it.
 LONG_PERIOD_S = 60

@@ -126,24 +126,16 @@ def test_a_full_disk_stops_the_bag_and_not_the_run(tmp_path):
         assert sum(1 for _ in reader.messages()) == about["message_count"]
 
 
-def test_every_topic_of_the_graph_is_heard_from_its_first_message():
-    from cubesat_adcs import topics
-    from cubesat_adcs.ros.recorded_topics import own_sources
-
-    named = {value for name, value in vars(topics).items() if name.isupper()}
-    public = {topic for topic in named if "/_" not in topic} - {topics.FILTERED, topics.CALIBRATED}
-    assert public <= {source.topic for source in own_sources(lock_step=True)}
-
-
-def test_an_inbox_holds_as_many_messages_as_the_manual_says():
+def test_a_subscription_holds_as_many_messages_as_the_manual_says():
     from std_msgs.msg import Header
 
-    from cubesat_adcs.ros.executor import Inbox
     from cubesat_adcs.ros.recorded_topics import Source
+    from cubesat_adcs.ros.subscriptions import PolledSubscription
 
     with probing() as probe:
-        inbox = Inbox(probe.node, Header, "/many", Source("/many", "").qos(), raw=True)
+        qos = Source("/many", "").qos()
+        subscription = PolledSubscription(probe.node, "/many", qos, "std_msgs/msg/Header")
         publisher = probe.publisher(Header, "/many")
         for _ in range(2000):
             publisher.publish(Header())
-        assert sum(1 for _ in inbox.drain()) == 2000
+        assert sum(1 for _ in subscription.drain()) == 2000

@@ -255,8 +255,7 @@ def test_a_real_rigs_log_has_no_truth(tmp_path):
     from geometry_msgs.msg import PoseStamped, Vector3Stamped
     from sensor_msgs.msg import Imu
     from std_msgs.msg import Header
-
-    from cubesat_adcs.ros.messages import set_time
+    from support.messages import set_time
 
     folder, imu = tmp_path / "run", Imu()
     imu.angular_velocity.z = 0.1

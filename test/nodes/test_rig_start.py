@@ -33,6 +33,11 @@ SENSOR_NODES = {"imu", "magnetometer", "sun_sensor"}
         ("reference", {"mode": "mixed", "torquer": "sim"}, "sim", ""),
         ("reference", {"mag": "i2c"}, "mixed", "mag"),
         ("reference", {"mag": "sim"}, "sim", ""),
+        ("reference", {"sun": "none"}, "sim", ""),
+        ("rig", {"bus": 1, "sun": "none"}, "rig", "imu mag torquer"),
+        ("rig", {"mode": "rig", "mag": "external"}, "rig", "imu sun torquer"),
+        ("rig", {"bus": 1, "without": "magnetometer, torquer"}, "rig", "imu sun"),
+        ("mixed", {"bus": 1, "mag": "external"}, "mixed", "torquer"),
     ],
 )
 def test_the_mode_follows_from_the_options(source, choices, mode, real):
@@ -85,7 +90,7 @@ def refused(tmp_path, ros_domain, monkeypatch):
     [
         ({"mode": "bench"}, "mode should be 'sim', 'rig'"),
         ({"bus": "usb"}, "bus should be a number"),
-        ({"imu": "real"}, "imu should be 'sim' or 'i2c'"),
+        ({"imu": "real"}, "imu should be 'sim', 'i2c' or 'external'"),
         ({"mode": "rig", "sun": "sim"}, "sun cannot be sim in the rig mode"),
         ({"mode": "sim", "torquer": "i2c"}, "torquer cannot be i2c in the sim mode"),
         ({"mode": "rig"}, "no I2C device.*--bus emulated"),

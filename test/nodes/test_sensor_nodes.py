@@ -19,8 +19,7 @@ from geometry_msgs.msg import Vector3Stamped
 from nav_msgs.msg import Odometry
 from sensor_msgs.msg import Imu, MagneticField
 from std_msgs.msg import Header
-
-from cubesat_adcs.ros.messages import set_time, stamp_of, vec3_of
+from support.messages import set_time, stamp_of, vec3_of
 
 TOPICS = {
     "imu": (Imu, "imu/data_raw"),

@@ -142,15 +142,16 @@ def test_a_running_graph_takes_parameters_and_shrugs_off_bad_samples(tmp_path):
 )
 def test_discovery_stays_on_this_host_unless_asked(monkeypatch, given, expected):
     monkeypatch.setattr(os, "environ", dict(given))  # ROS itself never sees these
-    discovery.keep_discovery_local()
-    assert os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] == expected
+    assert (given | discovery.discovery_range())["ROS_AUTOMATIC_DISCOVERY_RANGE"] == expected
+    assert os.environ == given
 
 
 def test_two_runs_never_share_a_domain(monkeypatch, tmp_path):
     monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
     monkeypatch.setattr(os, "environ", {})
-    discovery.claim_domain(may_move=True)
-    discovery.claim_domain(may_move=True)
-    assert os.environ["ROS_DOMAIN_ID"] == "1"
+    assert discovery.claim_domain(may_move=True) == {}
+    assert discovery.claim_domain(may_move=True) == {"ROS_DOMAIN_ID": "1"}
+    assert discovery.claim_domain(may_move=True, namespace="/other") == {}
+    os.environ["ROS_DOMAIN_ID"] = "1"
     with pytest.raises(InputError, match="another run is using ROS domain 1"):
         discovery.claim_domain(may_move=True)

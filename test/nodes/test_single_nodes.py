@@ -10,9 +10,11 @@ from support.graph import node_command, probing, running
 pytest.importorskip("rclpy", reason="rclpy is not installed")
 from geometry_msgs.msg import Vector3Stamped
 from rclpy.qos import qos_profile_sensor_data
+from rclpy.serialization import serialize_message
 from sensor_msgs.msg import Imu, MagneticField
 
-from cubesat_adcs.ros.inputs.flight_inputs import readings_of
+from cubesat_adcs import cdr
+from cubesat_adcs.ros.inputs.flight_inputs import raw_readings_of
 from cubesat_adcs.ros.inputs.sensor_gate import companion_index
 
 pytestmark = pytest.mark.usefixtures("ros_domain")
@@ -103,7 +105,8 @@ def test_the_last_reading_of_a_silent_sensor_is_not_used_for_long(period_ms, hel
 @pytest.mark.parametrize(("sent_t", "taken_t"), [(1e-9, 1e-9), (6.9e-310, 0.0)])
 def test_a_field_too_small_to_divide_by_is_no_reading(sent_t, taken_t):
     field = stamped(MagneticField, "magnetic_field", 1, sent_t)
-    assert readings_of(0.0, None, field, None).field_body == (taken_t, 0, 0)
+    decoded = cdr.LAYOUTS[cdr.MAGNETIC_FIELD].decode(serialize_message(field))
+    assert raw_readings_of(0.0, {"imu/mag": decoded}).field_sensor == (taken_t, 0, 0)
 
 
 def test_a_parameter_file_sets_a_nodes_section(tmp_path):

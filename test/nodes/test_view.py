@@ -10,14 +10,15 @@ pytest.importorskip("rclpy", reason="rclpy is not installed")
 
 from geometry_msgs.msg import PoseStamped, Vector3Stamped
 from nav_msgs.msg import Odometry
+from rclpy.serialization import deserialize_message
 from sensor_msgs.msg import Imu, MagneticField
 from std_msgs.msg import Header
 from support.graph import node_command, probing, running
+from support.messages import quat_of, set_quat, set_time, set_vec3, stamp_of, vec3_of
 from visualization_msgs.msg import Marker, MarkerArray
 
 from cubesat_adcs.bringup.rviz import find_rviz, rviz_config
 from cubesat_adcs.errors import InputError
-from cubesat_adcs.ros.messages import quat_of, set_quat, set_time, set_vec3, stamp_of, vec3_of
 from cubesat_adcs.ros.view.markers import Picture
 from cubesat_adcs.ros.view.scene import Scene
 from cubesat_adcs.scenario.load import load_scenario
@@ -40,7 +41,7 @@ def drawn(*scenes, source="reference"):
     picture = Picture(load_scenario(source))
     for scene in scenes:
         picture.show(scene)
-    return picture.array
+    return deserialize_message(picture.serialized(), MarkerArray)
 
 
 def shown(array, namespace, kind=None):

@@ -22,6 +22,10 @@ def node_command(name, **parameters):
     return [sys.executable, "-m", f"cubesat_adcs.nodes.{name}", "--ros-args", *options]
 
 
+def adcs_command(*words):
+    return [sys.executable, "-m", "cubesat_adcs", *map(str, words)]
+
+
 @contextmanager
 def running(commands, **options):
     """Start each command of a dict, and yield its process by name. All have ended afterwards."""

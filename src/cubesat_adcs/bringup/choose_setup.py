@@ -1,13 +1,15 @@
 """Work out from a user's options which mode is meant."""
 
 import logging
+import re
 from collections.abc import Mapping
 from typing import Any
 
 from pydantic import ValidationError
 
 from cubesat_adcs.errors import InputError
-from cubesat_adcs.ros.graph_setup import DEVICES, GraphSetup
+from cubesat_adcs.ros.graph import OUTPUTS, graph_of
+from cubesat_adcs.ros.graph_setup import DEVICES, SENSOR_NODES, GraphSetup
 from cubesat_adcs.scenario.error_text import describe
 from cubesat_adcs.scenario.schema import Scenario
 
@@ -17,28 +19,64 @@ _log = logging.getLogger(__name__)
 def choose_setup(scenario: Scenario, choices: Mapping[str, Any]) -> GraphSetup:
     """`choices` are GraphSetup's keys. None is not chosen, and no device is used unasked."""
     chosen = {key: value for key, value in choices.items() if value is not None}
-    try:
-        setup = GraphSetup(**chosen)
-    except ValidationError as error:
-        raise InputError(describe(error, GraphSetup)) from None
+    setup = _validated(chosen)
+    # To leave a sensor's node out is to have somebody else's driver publish its topic.
+    if drivers := {d: "external" for d, node in SENSOR_NODES.items() if node in setup.left_out}:
+        others = [node for node in setup.left_out if node not in SENSOR_NODES.values()]
+        setup = _validated(chosen := chosen | drivers | {"without": " ".join(others)})
     if setup.mode == "replay" and not setup.bag:
         raise InputError("a replay needs a bag: use `adcs replay BAG`")
+    setup = _with_devices(scenario, setup, chosen)
+    _check_left_out(scenario, setup)
+    _warn_of_surprises(scenario, setup, chosen)
+    return setup.model_copy(update={"speed": 1.0}) if setup.real_time else setup
+
+
+def check_namespace(given: str) -> str:
+    """Return it with a leading slash, or empty for none."""
+    name = given.strip().strip("/")
+    if name and not re.fullmatch(r"[A-Za-z]\w{0,59}(/[A-Za-z]\w{0,59}){0,2}", name, re.ASCII):
+        raise InputError(
+            "a namespace is letters, digits and underscores, and starts with a letter, as sat_1 "
+            f"does; not {given!r}"
+        )
+    return f"/{name}" if name else ""
+
+
+def _validated(chosen: Mapping[str, Any]) -> GraphSetup:
+    try:
+        return GraphSetup(**chosen)
+    except ValidationError as error:
+        raise InputError(describe(error, GraphSetup)) from None
+
+
+def _with_devices(scenario: Scenario, setup: GraphSetup, chosen: Mapping[str, Any]) -> GraphSetup:
     named = [device for device in DEVICES if device in chosen]
     if "mode" not in chosen and "bus" in chosen:
         setup = setup.model_copy(update={"mode": "rig" if scenario.rig.enabled else "mixed"})
-    if "mode" not in chosen and named:  # each is an exception to the mode so far
-        others = {d: "i2c" if setup.is_real(d) else "sim" for d in DEVICES if d not in named}
+    exceptions = [d for d in named if setup.source_of(d) != getattr(setup, d)]
+    if exceptions and "mode" in chosen:
+        device = exceptions[0]
+        raise InputError(
+            f"{device} cannot be {getattr(setup, device)} in the {setup.mode} mode. "
+            "Choose the devices one by one with --mode mixed"
+        )
+    if exceptions:
+        others = {device: setup.source_of(device) for device in DEVICES if device not in named}
         setup = setup.model_copy(update={"mode": "mixed", **others})
-    for device in named:
-        if setup.is_real(device) != (getattr(setup, device) == "i2c"):
-            raise InputError(
-                f"{device} cannot be {getattr(setup, device)} in the {setup.mode} mode. "
-                "Choose the devices one by one with --mode mixed"
-            )
-    if setup.mode == "mixed" and not any(map(setup.is_real, DEVICES)):
+    if setup.mode == "mixed" and all(setup.source_of(d) in ("sim", "none") for d in DEVICES):
         setup = setup.model_copy(update={"mode": "sim"})
-    _warn_of_surprises(scenario, setup, chosen)
-    return setup.model_copy(update={"speed": 1.0}) if setup.real_time else setup
+    return setup
+
+
+def _check_left_out(scenario: Scenario, setup: GraphSetup) -> None:
+    whole = graph_of(setup.model_copy(update={"without": ""}), scenario)
+    names = dict.fromkeys([*whole.names, "recorder"])
+    optional = [name for name in names if name in (*OUTPUTS, "view", "recorder")]
+    for name in setup.left_out:
+        if name not in optional:
+            why = "leads the run" if name == whole.leader else "is not a node of this run"
+            raise InputError(f"without: {name} {why}. These can be left out: {', '.join(optional)}")
 
 
 def _warn_of_surprises(scenario: Scenario, setup: GraphSetup, chosen: Mapping[str, Any]) -> None:
@@ -49,6 +87,8 @@ def _warn_of_surprises(scenario: Scenario, setup: GraphSetup, chosen: Mapping[st
             "this scenario is in orbit, so its gains and its model of the field are not a rig's. "
             "For the rig, start from the scenario rig (`base: rig` in a file)"
         )
+    if setup.sun == "none" and scenario.has_target and scenario.estimator.kind == "triad":
+        _log.warning("TRIAD needs a sun sensor, so this run cannot point: set estimator.kind=mekf")
     if chosen.get("mode") == "sim" and "bus" in chosen:
         _log.warning("a simulation uses no bus")
     if setup.mode == "sim" and scenario.rig.enabled and "mode" not in chosen:

@@ -1,67 +1,37 @@
-"""What the launch files share: their arguments, and a process for each node of the table."""
+"""What the launch files share: a process for each node, and an end that touches only those."""
 
-import os
-import shlex
 import sys
-from collections.abc import Mapping
-from pathlib import Path
 from typing import Any
 
-from launch.actions import DeclareLaunchArgument, OpaqueFunction, Shutdown
+from launch.actions import DeclareLaunchArgument, EmitEvent, GroupAction, OpaqueFunction, Shutdown
+from launch.event_handlers import OnShutdown
+from launch.events.process import ShutdownProcess
+from launch.logging import get_logger
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
-from cubesat_adcs.bringup.prepare import Prepared, prepare_run
+from cubesat_adcs import topics
+from cubesat_adcs.bringup.launch_arguments import SIM_ARGUMENTS, Arguments, is_true, prepare_launch
+from cubesat_adcs.bringup.prepare import Prepared
 from cubesat_adcs.bringup.rviz import find_rviz, rviz_config
 from cubesat_adcs.errors import InputError, RunError
-from cubesat_adcs.ros.graph_setup import DEVICES, GraphSetup
+from cubesat_adcs.laws.loading import own_laws
+from cubesat_adcs.ros.process import ALLOW_CODE
 from launch import LaunchContext, LaunchDescription
 
-Arguments = Mapping[str, tuple[str, str]]  # by name: the default, and the description
-
-COMMON_ARGUMENTS: Arguments = {
-    "scenario": ("reference", "A scenario file, or a name: reference, flight, rig or mixed."),
-    "duration_s": ("", "The length of the run. Default: the scenario's."),
-    "set": ("", "Changes to the scenario, as in set:='detumble.law=bdot seed=3'."),
-    "out": ("", "A new folder for the results. Default: one under runs/."),
-    "speed": ("0", "Times real time. 0 is flat out. With a real device it is always 1."),
-    "bus": ("1", "The number of the I2C bus, or emulated. A simulation uses none."),
-    "rviz": ("false", "Open rviz2."),
-    "record": ("true", "Record a bag in the run folder."),
-    "report": ("true", "Write report.html at the end."),
-    "network": ("false", "Let other computers on the network see the graph."),
-}
-RIG_ARGUMENTS: Arguments = {
-    **COMMON_ARGUMENTS,
-    "scenario": ("rig", COMMON_ARGUMENTS["scenario"][1]),
-}
-MIXED_ARGUMENTS: Arguments = {
-    **COMMON_ARGUMENTS,
-    "scenario": ("mixed", COMMON_ARGUMENTS["scenario"][1]),
-    **{
-        device: (field.default, f"{field.description} Either sim or i2c.")
-        for device, field in GraphSetup.model_fields.items()
-        if device in DEVICES
-    },
-}
-REPLAY_ARGUMENTS: Arguments = {
-    "bag": ("", "A bag's folder or file, or a run folder."),
-    **{name: argument for name, argument in COMMON_ARGUMENTS.items() if name != "bus"},
-    "scenario": ("", "A scenario, in place of the bag's own."),
-    "duration_s": ("", "How much of the bag to replay. Default: all."),
-    "speed": ("0", "Times real time. 0 is flat out."),
-    "remap": ("", "The bag's topics for ours, as in remap:='/mag:=imu/mag /imu:=imu/data_raw'."),
-    "log_times": ("false", "Go by the times of recording, and not the stamps."),
-}
 # The leader writes its report after Ctrl-C, and must not be killed meanwhile.
 _LEADER_GRACE_S = "60"
 
 
-def launch_description(mode: str, arguments: Arguments = COMMON_ARGUMENTS) -> LaunchDescription:
+def launch_description(mode: str, arguments: Arguments = SIM_ARGUMENTS) -> LaunchDescription:
     def start(context: LaunchContext) -> list[Any]:
         given = {name: context.launch_configurations[name] for name in arguments}
         try:
-            return actions_for(_prepare(mode, given), is_true(given, "rviz"))
+            run = prepare_launch(
+                mode, given, context.launch_configurations.get("ros_namespace", "")
+            )
+            ends_launch = "ends_launch" in given and is_true(given, "ends_launch")
+            return actions_for(run, is_true(given, "rviz"), ends_launch)
         except (InputError, RunError) as error:
             print(f"error: {error}", file=sys.stderr)
             sys.exit(2 if isinstance(error, InputError) else 1)
@@ -70,77 +40,35 @@ def launch_description(mode: str, arguments: Arguments = COMMON_ARGUMENTS) -> La
         DeclareLaunchArgument(name, default_value=default, description=description)
         for name, (default, description) in arguments.items()
     ]
-    return LaunchDescription([*declared, OpaqueFunction(function=start)])
+    # The group keeps our arguments' defaults from a launch file that includes this one.
+    return LaunchDescription([GroupAction([*declared, OpaqueFunction(function=start)])])
 
 
-def is_true(given: Mapping[str, str], name: str) -> bool:
-    text = given[name].strip().lower()
-    if text not in ("true", "false", "1", "0"):
-        raise InputError(f"{name}:= should be true or false, not {given[name]!r}")
-    return text in ("true", "1")
-
-
-def wants_rviz(given: Mapping[str, str]) -> bool:
-    """Call it before anything is written, because it refuses an rviz2 that is not there."""
-    return is_true(given, "rviz") and bool(find_rviz())
-
-
-def settings_of(given: Mapping[str, str]) -> list[str]:
-    """Split `set:=` at the spaces before each key, so that a list may have spaces in it."""
-    try:
-        words = shlex.split(given["set"])
-    except ValueError as error:
-        raise InputError(f"set:= cannot be read: {error}") from None
-    settings: list[str] = []
-    for word in words:
-        if "=" in word or not settings:
-            settings.append(word)
-        else:
-            settings[-1] += f" {word}"
-    return settings + ([f"duration_s={given['duration_s']}"] if given.get("duration_s") else [])
-
-
-def _prepare(mode: str, given: Mapping[str, str]) -> Prepared:
-    wants_rviz(given)
-    out, network = Path(given["out"]) if given["out"] else None, is_true(given, "network")
-    choices: dict[str, Any] = {
-        "parent_pid": os.getpid(),
-        "speed": given["speed"],
-        "record": is_true(given, "record"),
-        "report": is_true(given, "report"),
-    }
-    if mode == "replay":
-        from cubesat_adcs.bringup.prepare_replay import prepare_replay  # only it needs bags read
-
-        if not given["bag"]:
-            raise InputError("say which bag to replay, with bag:=PATH")
-        how = (settings_of(given), given["remap"].split(), is_true(given, "log_times"))
-        return prepare_replay(Path(given["bag"]), given["scenario"], *how, out, network, **choices)
-    choices |= {device: given.get(device) for device in DEVICES}
-    choices |= {"mode": mode, "bus": None if mode == "sim" else given["bus"]}
-    return prepare_run(given["scenario"], settings_of(given), out, network, **choices)
-
-
-def actions_for(run: Prepared, rviz: bool) -> list[Any]:
-    values = run.setup.model_dump() | {"use_sim_time": not run.setup.real_time}
+def actions_for(run: Prepared, rviz: bool, ends_launch: bool = False) -> list[Any]:
     # A stated type keeps a folder named 007 from becoming a number.
     parameters = {
-        name: ParameterValue(value, value_type=type(value)) for name, value in values.items()
+        name: ParameterValue(value, value_type=type(value))
+        for name, value in run.setup.as_parameters().items()
     }
-    nodes = [
+    permission = [ALLOW_CODE] if own_laws(run.scenario) else []  # `prepare_run` has checked it
+    ending = _Ending(ends_launch)
+    ending.processes = [
         # This very Python finds the package, whether colcon or pip installed it.
         Node(
             executable=sys.executable,
-            arguments=["-m", f"cubesat_adcs.nodes.{name}"],
+            arguments=["-m", f"cubesat_adcs.nodes.{name}", *permission],
             exec_name=name,
+            namespace=run.namespace or "/",
             parameters=[parameters],
+            additional_env=run.environment,
             output="screen",
-            on_exit=_ends_the_run(name),
+            on_exit=ending.on_exit_of(name),
             **({"sigterm_timeout": _LEADER_GRACE_S} if name == run.graph.leader else {}),
         )
         for name in run.graph.nodes
     ]
-    return [*nodes, _rviz(run)] if rviz else nodes
+    ending.processes += [_rviz(run)] if rviz else []
+    return ending.processes
 
 
 def _rviz(run: Prepared) -> Any:
@@ -149,17 +77,42 @@ def _rviz(run: Prepared) -> Any:
         executable=find_rviz(),
         arguments=["-d", str(rviz_config(run.scenario))],
         exec_name="rviz2",
+        namespace=run.namespace or "/",
+        remappings=[(f"/{topics.CLOCK}", topics.CLOCK)],
         parameters=[{"use_sim_time": not run.setup.real_time}],
+        additional_env=run.environment,
     )
 
 
-def _ends_the_run(name: str) -> Any:
-    def on_exit(event: Any, context: LaunchContext) -> list[Any]:
-        if context.is_shutdown:
-            return []
-        if event.returncode == 0:
-            return [Shutdown(reason=f"{name} has ended")]
-        # Raising is the one way to make `ros2 launch` itself exit with a failure.
-        raise RunError(f"the {name} node ended with status {event.returncode}")
+class _Ending:
+    """When one node ends, so do the run's others. The launch goes on while it has other work."""
 
-    return on_exit
+    def __init__(self, ends_launch: bool) -> None:
+        self.processes: list[Any] = []
+        self._ends_launch, self._has_begun, self._has_failed = ends_launch, False, False
+
+    def on_exit_of(self, name: str) -> Any:
+        def on_exit(event: Any, context: LaunchContext) -> list[Any]:
+            if context.is_shutdown:
+                return []
+            was_asked_to_stop = self._has_begun and event.returncode < 0
+            if event.returncode and not (was_asked_to_stop or self._has_failed):
+                self._fail(context, f"the {name} node ended with status {event.returncode}")
+            if self._has_begun:
+                return []
+            self._has_begun = True
+            if self._ends_launch:
+                return [Shutdown(reason=f"{name} has ended")]
+            return [EmitEvent(event=ShutdownProcess(process_matcher=self.processes.__contains__))]
+
+        return on_exit
+
+    def _fail(self, context: LaunchContext, text: str) -> None:
+        """Only raising makes `ros2 launch` fail. That ends the launch, so it waits for the end."""
+
+        def raise_error(*_: Any) -> None:
+            raise RunError(text)
+
+        self._has_failed = True
+        get_logger("cubesat_adcs").error(text)
+        context.register_event_handler(OnShutdown(on_shutdown=raise_error), append=True)

@@ -1,14 +1,14 @@
 """What `adcs run` and the launch files both do before any node starts."""
 
-import os
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from cubesat_adcs.analysis.run_folder import create_run_folder, default_folder, require_unused
-from cubesat_adcs.bringup.choose_setup import choose_setup
+from cubesat_adcs.bringup.choose_setup import check_namespace, choose_setup
 from cubesat_adcs.hardware.coils.limits import with_real_timing
-from cubesat_adcs.ros.discovery import NETWORK_VARIABLE, claim_domain, keep_discovery_local
+from cubesat_adcs.laws.loading import load_laws
+from cubesat_adcs.ros.discovery import Environment, claim_domain, discovery_range
 from cubesat_adcs.ros.graph import Graph, graph_of
 from cubesat_adcs.ros.graph_setup import GraphSetup
 from cubesat_adcs.scenario.load import load_scenario
@@ -19,27 +19,44 @@ class Prepared(NamedTuple):
     scenario: Scenario
     setup: GraphSetup  # its scenario is the copy in the run folder, so that all nodes agree
     graph: Graph
+    namespace: str  # empty, or with a leading slash
+    environment: Environment  # what its processes need beyond this one's
 
 
 def prepare_run(
-    source: str | Scenario, settings: Sequence[str], out: Path | None, network: bool, **choices: Any
+    source: str | Scenario,
+    settings: Sequence[str],
+    out: Path | None,
+    network: bool,
+    *,
+    namespace: str = "",
+    params_file: Path | None = None,
+    allow_code: bool = False,
+    **choices: Any,
 ) -> Prepared:
     """Check everything, and only then create the run folder. `choices` are GraphSetup's keys."""
-    scenario = load_scenario(source, settings)
+    namespace = check_namespace(namespace)
+    scenario = load_scenario(source, settings, warn=params_file is None)
+    if params_file is not None:
+        from cubesat_adcs.bringup.parameter_file import with_parameter_file  # it imports each node
+
+        with_file = with_parameter_file(scenario, params_file.expanduser(), namespace)
+        scenario = load_scenario(with_file, settings)  # which outrank the file
     setup = choose_setup(scenario, choices)
-    folder = out.expanduser() if out else default_folder(str(source))
+    # Two satellites may be started within the same second.
+    name = "-".join([Path(str(source)).stem, *namespace.split("/")[1:]])
+    folder = out.expanduser() if out else default_folder(name.replace(".", "-"))
     require_unused(folder)
-    if network:
-        os.environ[NETWORK_VARIABLE] = "1"
-    keep_discovery_local()
+    load_laws(scenario, settings, allow_code)
+    environment = discovery_range(network)
     if setup.real_time:
         from cubesat_adcs.bringup.preflight import preflight
 
-        scenario = with_real_timing(scenario)
-        preflight(scenario, setup)
-    else:
-        claim_domain(may_move=True)
+        scenario = with_real_timing(scenario, setup.source_of("mag") == "external")
+        preflight(scenario, setup, namespace)
+    else:  # the user's own nodes would be left behind in the old domain
+        environment |= claim_domain(not graph_of(setup, scenario).replaced, namespace)
     create_run_folder(folder, scenario)
     paths = {"scenario": str(folder / "scenario.yaml"), "out": str(folder)}
     setup = setup.model_copy(update=paths | {"lock_step": not setup.real_time})
-    return Prepared(scenario, setup, graph_of(setup, scenario))
+    return Prepared(scenario, setup, graph_of(setup, scenario), namespace, environment)

@@ -1,12 +1,14 @@
 """Run a prepared graph in this process, with a progress display."""
 
 import importlib.util
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from cubesat_adcs.errors import InputError
-from cubesat_adcs.signals import INTERRUPTED_STATUS
 
 if TYPE_CHECKING:
     from cubesat_adcs.bringup.prepare import Prepared
@@ -17,6 +19,23 @@ SpeedOption = Annotated[
 NoRecordOption = Annotated[bool, typer.Option("--no-record", help="Do not record a bag.")]
 NetworkOption = Annotated[
     bool, typer.Option("--network", help="Let other computers see the graph, and command it.")
+]
+WithoutOption = Annotated[
+    list[str] | None,
+    typer.Option(metavar="NODE", help="Leave a node out, and wait for your own. May be repeated."),
+]
+NamespaceOption = Annotated[
+    str, typer.Option(metavar="NS", help="A ROS namespace, for several satellites in one domain.")
+]
+ParamsFileOption = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="A ROS parameter file. --set outranks it.")
+]
+TimeoutOption = Annotated[
+    float | None,
+    typer.Option(
+        metavar="SECONDS",
+        help="How long to wait for a silent node, and three times that for its start. Default: 20.",
+    ),
 ]
 
 
@@ -29,10 +48,13 @@ def require_ros() -> None:
 
 
 def run_graph(run: "Prepared") -> None:
+    from cubesat_adcs.bringup.one_process import ShowProgress, run_together
     from cubesat_adcs.cli.progress import RunProgress
-    from cubesat_adcs.ros.process import run_together
 
-    with RunProgress(run.scenario.duration_s, "Starting the nodes") as progress:
-        conclude = run_together(run.graph.nodes, run.setup, progress.show)
-    if not conclude():
-        raise typer.Exit(INTERRUPTED_STATUS)
+    @contextmanager
+    def progress() -> Iterator[ShowProgress]:
+        with RunProgress(run.scenario.duration_s, "Starting the nodes") as display:
+            yield display.show
+
+    if status := run_together(run, progress()):
+        raise typer.Exit(status)

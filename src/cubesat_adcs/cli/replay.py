@@ -1,19 +1,29 @@
 """`adcs replay`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from cubesat_adcs.cli.graph_run import (
+    NamespaceOption,
     NetworkOption,
     NoRecordOption,
+    ParamsFileOption,
     SpeedOption,
+    TimeoutOption,
+    WithoutOption,
     require_ros,
     run_graph,
 )
 from cubesat_adcs.cli.log_options import RemapOption
-from cubesat_adcs.cli.options import NoReportOption, OutOption, SetOption, XlsxOption
+from cubesat_adcs.cli.options import (
+    AllowCodeOption,
+    NoReportOption,
+    OutOption,
+    SetOption,
+    XlsxOption,
+)
 
 app = typer.Typer()
 
@@ -37,12 +47,19 @@ def replay(
     no_record: NoRecordOption = False,
     xlsx: XlsxOption = False,
     network: NetworkOption = False,
+    without: WithoutOption = None,
+    namespace: NamespaceOption = "",
+    params_file: ParamsFileOption = None,
+    timeout_s: TimeoutOption = None,
+    allow_code: AllowCodeOption = False,
 ) -> None:
     """Feed a bag's sensor readings through the flight nodes. No real coil is ever driven."""
     require_ros()
     from cubesat_adcs.bringup.prepare_replay import prepare_replay
 
-    choices = {"speed": speed, "record": not no_record, "report": not no_report, "xlsx": xlsx}
+    choices: dict[str, Any] = {"speed": speed, "record": not no_record, "report": not no_report}
+    choices |= {"xlsx": xlsx, "without": " ".join(without or ()), "timeout_s": timeout_s}
+    choices |= {"namespace": namespace, "params_file": params_file, "allow_code": allow_code}
     run_graph(
         prepare_replay(
             bag, scenario, settings or (), remaps or (), log_times, out, network, **choices

@@ -5,13 +5,18 @@ from typing import Annotated, Any
 import typer
 
 from cubesat_adcs.cli.graph_run import (
+    NamespaceOption,
     NetworkOption,
     NoRecordOption,
+    ParamsFileOption,
     SpeedOption,
+    TimeoutOption,
+    WithoutOption,
     require_ros,
     run_graph,
 )
 from cubesat_adcs.cli.options import (
+    AllowCodeOption,
     NoReportOption,
     OutOption,
     ScenarioArgument,
@@ -28,11 +33,16 @@ _MODE_HELP = (
 _BUS_HELP = "Use the chips on /dev/i2c-N, or emulated ones. Default: 1, if any device is real."
 
 
-def _device(name: str, default: str) -> Any:
+def _sensor(name: str, more: str = "") -> Any:
     return typer.Option(
-        metavar="sim|i2c",
-        help=f"The {name}: simulated, or on the bus. Default in the mixed mode: {default}.",
+        metavar=f"sim|i2c|external{more}",
+        help=f"The {name}: simulated, on the bus, or published by another package's driver.",
     )
+
+
+_COILS = typer.Option(
+    metavar="sim|i2c", help="The coils: simulated, or on the bus. Default in the mixed mode: i2c."
+)
 
 
 @app.command()
@@ -42,10 +52,10 @@ def run(
     out: OutOption = None,
     mode: Annotated[str | None, typer.Option(metavar="sim|rig|mixed", help=_MODE_HELP)] = None,
     bus: Annotated[str | None, typer.Option(metavar="N|emulated", help=_BUS_HELP)] = None,
-    imu: Annotated[str | None, _device("gyro", "sim")] = None,
-    mag: Annotated[str | None, _device("magnetometer", "sim")] = None,
-    sun: Annotated[str | None, _device("sun sensor", "sim")] = None,
-    torquer: Annotated[str | None, _device("coils", "i2c")] = None,
+    imu: Annotated[str | None, _sensor("gyro")] = None,
+    mag: Annotated[str | None, _sensor("magnetometer")] = None,
+    sun: Annotated[str | None, _sensor("sun sensor", "|none")] = None,
+    torquer: Annotated[str | None, _COILS] = None,
     speed: SpeedOption = 0.0,
     until_detumbled: Annotated[
         bool, typer.Option("--until-detumbled", help="End a minute after the rate has settled.")
@@ -54,6 +64,11 @@ def run(
     no_record: NoRecordOption = False,
     xlsx: XlsxOption = False,
     network: NetworkOption = False,
+    without: WithoutOption = None,
+    namespace: NamespaceOption = "",
+    params_file: ParamsFileOption = None,
+    timeout_s: TimeoutOption = None,
+    allow_code: AllowCodeOption = False,
 ) -> None:
     """Run a scenario through the ROS 2 graph, with all its nodes in this process."""
     require_ros()
@@ -76,5 +91,10 @@ def run(
             record=not no_record,
             report=not no_report,
             xlsx=xlsx,
+            without=" ".join(without or ()),
+            namespace=namespace,
+            params_file=params_file,
+            timeout_s=timeout_s,
+            allow_code=allow_code,
         )
     )

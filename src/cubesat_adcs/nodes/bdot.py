@@ -1,23 +1,24 @@
-"""The `bdot` node: every detumble law. It answers only in the detumble mode."""
+"""The `bdot` node: B-dot and every other detumble law. It answers only in the detumble mode."""
 
 from cubesat_adcs.environment.surroundings import TablesAhead
 from cubesat_adcs.flight import predictive
 from cubesat_adcs.flight.detumble import (
-    LAWS,
     PREDICTIVE,
-    detumble_step,
     initial_detumble_state,
     law_in_use,
 )
 from cubesat_adcs.flight.modes import DETUMBLE
+from cubesat_adcs.flight.stages import Sample, detumble_stage
 from cubesat_adcs.geometry.vectors import ZERO
 from cubesat_adcs.ros.diagnostics import OK, WARN
 from cubesat_adcs.ros.inputs.filter_weight import follow_filter_weight
-from cubesat_adcs.ros.inputs.flight_inputs import FlightInputs, Needs, Sample
-from cubesat_adcs.ros.messages import RequestOutlet
-from cubesat_adcs.ros.node import AdcsNode
+from cubesat_adcs.ros.inputs.flight_inputs import FlightInputs
+from cubesat_adcs.ros.inputs.target import TargetInput
+from cubesat_adcs.ros.law_node import LawNode
 from cubesat_adcs.ros.process import run_alone
+from cubesat_adcs.ros.requests import RequestPublisher
 from cubesat_adcs.scenario.flight_config import detumble_config, vehicle
+from cubesat_adcs.scenario.law_reference import law_name
 
 _WHY_CROSS = {
     predictive.FINISHED: "the rate is low",
@@ -28,38 +29,46 @@ _WHY_CROSS = {
 }
 
 
-class BdotNode(AdcsNode):
+class BdotNode(LawNode):
     NAME = "bdot"
     SECTIONS = ("detumble",)
     LIVE = ("law", "gain")
 
     def configure(self) -> None:
         self._config, self._vehicle = detumble_config(self.scenario), vehicle(self.scenario)
+        self._own_law = self.laws.detumble(self.scenario)
 
     def connect(self) -> None:
         self._state = initial_detumble_state()
         self._latest: Sample | None = None
         self._tables = TablesAhead(self.scenario.surroundings())
-        self._outlet = RequestOutlet(self)
+        self._requests = RequestPublisher(self)
         follow_filter_weight(self)
-        FlightInputs(self, Needs.RATE | Needs.FIELD | Needs.ESTIMATE | Needs.MODE, self._step)
+        self._target = TargetInput(self)
+        FlightInputs(self, self.needs, self._step)
         self.every(1.0, self._report)
 
-    def _step(self, sample: Sample) -> None:
-        self._latest, table = sample, self._tables.at(sample.readings.time_s)
-        if sample.mode == DETUMBLE:
-            self._state, request = detumble_step(
-                self._config, self._vehicle, self._state, sample.readings, sample.estimate, table
-            )
-            self._outlet.publish(sample.stamp_ns, request)
+    def _step(self, stamp_ns: int, sample: Sample) -> None:
+        self._latest, table = sample, self._tables.at(sample.smoothed.time_s)
+        self._state, request = detumble_stage(
+            self._config,
+            self._vehicle,
+            self._state,
+            sample,
+            self._target.target,
+            table,
+            self._own_law,
+        )
+        if request.is_made:
+            self._requests.publish(stamp_ns, request.command)
 
     def _report(self) -> None:
-        level, text = OK, LAWS[self._config.law]
+        level, text = OK, law_name(self.scenario.detumble.law)
         if self._latest is None or self._latest.mode != DETUMBLE:
             text += ", standing by"
-        elif self._latest.readings.field_body == ZERO:  # the first sample, with no rate either
+        elif self._latest.smoothed.field_body == ZERO:  # the first sample, with no rate either
             text += ", waiting for a field reading"
-        elif law_in_use(self._config, self._latest.readings.gyro_ok) != self._config.law:
+        elif law_in_use(self._config, self._latest.smoothed.gyro_ok) != self._config.law:
             level, text = WARN, f"bdot in place of {text}: the gyro gives no reading"
         elif self._config.law == PREDICTIVE:
             planner = self._state.predictive

@@ -2,15 +2,14 @@
 
 from cubesat_adcs.errors import InputError, RunError
 from cubesat_adcs.geometry.vectors import ZERO, is_finite
-from cubesat_adcs.hardware.bus import check_bus
+from cubesat_adcs.hardware.bus_names import check_bus, is_emulated
 from cubesat_adcs.hardware.emulated.control import Control
-from cubesat_adcs.hardware.emulated.link import Link, is_emulated
-from cubesat_adcs.nodes.dynamics import TruthOutlet
+from cubesat_adcs.hardware.emulated.link import Link
 from cubesat_adcs.ros.devices.emulated_chips import keep_emulator
 from cubesat_adcs.ros.devices.sample_clock import SampleClock
 from cubesat_adcs.ros.node import AdcsNode
 from cubesat_adcs.ros.process import run_alone
-from cubesat_adcs.sim.rigid_body import Motion
+from cubesat_adcs.ros.publishers import TruthPublisher
 
 
 class EmulatorNode(AdcsNode):
@@ -27,7 +26,7 @@ class EmulatorNode(AdcsNode):
         self._link = Link(spec)
         self._control, self._released = Control(self._link), False
         simulated = self.setup.real_time and "dynamics" in self.graph.nodes
-        self._truth = None if simulated else TruthOutlet(self)
+        self._truth = None if simulated else TruthPublisher(self, self.scenario)
         SampleClock(self, self._tick)
 
     def close(self) -> None:
@@ -46,9 +45,7 @@ class EmulatorNode(AdcsNode):
         if self._truth:
             place = (truth.position_eci, truth.velocity_eci)
             position, velocity = place if is_finite(truth.position_eci) else (ZERO, ZERO)
-            self._truth.publish(
-                stamp_ns, Motion(position, velocity, truth.attitude, truth.rate_body)
-            )
+            self._truth.publish(stamp_ns, position, velocity, truth.attitude, truth.rate_body)
         self.health.last_stamp_ns = stamp_ns
 
 

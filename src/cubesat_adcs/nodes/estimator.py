@@ -2,8 +2,6 @@
 
 import math
 
-from nav_msgs.msg import Odometry
-
 from cubesat_adcs import topics
 from cubesat_adcs.environment.ephemeris import Ephemeris, position_at
 from cubesat_adcs.environment.surroundings import TablesAhead
@@ -11,22 +9,18 @@ from cubesat_adcs.errors import InputError
 from cubesat_adcs.flight.estimate import Estimate
 from cubesat_adcs.flight.mekf.kalman import covariance
 from cubesat_adcs.flight.mekf.states import RATE
-from cubesat_adcs.flight.mekf.step import initial_mekf_state, mekf_step
+from cubesat_adcs.flight.mekf.step import initial_mekf_state
 from cubesat_adcs.flight.readings import Readings
+from cubesat_adcs.flight.stages import Sample, estimator_stage
 from cubesat_adcs.geometry.rotations import is_known
 from cubesat_adcs.geometry.vectors import ZERO, norm, trace
 from cubesat_adcs.ros.diagnostics import OK, WARN
-from cubesat_adcs.ros.inputs.flight_inputs import FlightInputs, Needs, Sample
-from cubesat_adcs.ros.messages import (
-    BODY_FRAME,
-    Outlet,
-    VectorOutlet,
-    fixed_frame,
-    set_quat,
-    set_vec3,
-)
+from cubesat_adcs.ros.frames import fixed_frame
+from cubesat_adcs.ros.inputs.flight_inputs import FlightInputs, Needs
 from cubesat_adcs.ros.node import AdcsNode
 from cubesat_adcs.ros.process import run_alone
+from cubesat_adcs.ros.publishers import Publisher, VectorPublisher
+from cubesat_adcs.ros.stock_attitude import StockAttitudePublisher
 from cubesat_adcs.scenario.flight_config import estimator_config, vehicle
 
 _SCORE_TO_REPORT = 0.25
@@ -45,21 +39,20 @@ class EstimatorNode(AdcsNode):
     def connect(self) -> None:
         self._state = initial_mekf_state(self._config)
         self._tables = TablesAhead(self.scenario.surroundings())
-        self._odometry = Outlet(self, Odometry, topics.ESTIMATE, fixed_frame(self.scenario))
-        self._odometry.message.child_frame_id = BODY_FRAME
-        self._bias = VectorOutlet(self, topics.GYRO_BIAS)
-        self._dipole = VectorOutlet(self, topics.RESIDUAL_DIPOLE)
-        self._centre = VectorOutlet(self, topics.CENTRE_OF_MASS)
-        needs = Needs.RATE | Needs.FIELD | Needs.SUN | Needs.LAST_DIPOLE
-        FlightInputs(self, needs, self._step, topics.CALIBRATED)
+        self._odometry = Publisher(self, topics.ESTIMATE, fixed_frame(self.scenario))
+        self._bias = VectorPublisher(self, topics.GYRO_BIAS)
+        self._dipole = VectorPublisher(self, topics.RESIDUAL_DIPOLE)
+        self._centre = VectorPublisher(self, topics.CENTRE_OF_MASS)
+        self._stock = StockAttitudePublisher(self)
+        FlightInputs(self, Needs.CALIBRATED | Needs.LAST_COMMAND, self._step)
 
-    def _step(self, sample: Sample) -> None:
-        readings, restarts = sample.readings, self._state.restarts
+    def _step(self, stamp_ns: int, sample: Sample) -> None:
+        readings, restarts = sample.calibrated, self._state.restarts
         table = self._tables.at(readings.time_s)
-        self._state, estimate = mekf_step(
-            self._config, self._vehicle, self._state, readings, sample.dipole, table
-        )
-        self._publish(sample.stamp_ns, estimate, table)
+        state, estimate = estimator_stage(self._config, self._vehicle, self._state, sample, table)
+        assert state is not None
+        self._state = state
+        self._publish(stamp_ns, estimate, table)
         self.health.set("attitude", *self._condition(readings, estimate))
         if self._state.restarts > restarts:
             self.health.event(
@@ -69,16 +62,18 @@ class EstimatorNode(AdcsNode):
             )
 
     def _publish(self, stamp_ns: int, estimate: Estimate, table: Ephemeris) -> None:
-        pose, twist = self._odometry.message.pose, self._odometry.message.twist
-        set_vec3(pose.pose.position, position_at(table, self._state.time_s))
-        set_quat(pose.pose.orientation, estimate.attitude)
-        pose.covariance.reshape(6, 6)[3:, 3:] = estimate.attitude_covariance
-        set_vec3(twist.twist.angular, estimate.rate_body)
-        twist.covariance.reshape(6, 6)[3:, 3:] = covariance(self._state.bank[0], RATE)
+        draft, rate_covariance = self._odometry.draft, covariance(self._state.bank[0], RATE)
+        draft.set("position", position_at(table, self._state.time_s))
+        draft.set("orientation", estimate.attitude)
+        draft.set_angular_covariance("pose_covariance", estimate.attitude_covariance)
+        draft.set("angular_velocity", estimate.rate_body)
+        draft.set_angular_covariance("twist_covariance", rate_covariance)
         self._bias.publish(stamp_ns, estimate.gyro_bias)
         self._dipole.publish(stamp_ns, estimate.residual_dipole)
         self._centre.publish(stamp_ns, estimate.centre_of_mass)
         self._odometry.send(stamp_ns)
+        self._stock.set_rate_covariance(rate_covariance)
+        self._stock.publish(stamp_ns, estimate, has_rate=estimate.rate_body != ZERO)
 
     def _condition(self, readings: Readings, estimate: Estimate) -> tuple[bytes, str]:
         state = self._state

@@ -1,10 +1,10 @@
 """The `imu` node: an MPU-6050's raw rate and specific force, in the chip's axes."""
 
-from cubesat_adcs.geometry.vectors import ZERO
+from cubesat_adcs.geometry.vectors import ZERO, ZERO_MATRIX
 from cubesat_adcs.hardware.sensors.mpu6050 import Inertial
 from cubesat_adcs.ros.devices.sensor_node import SensorNode
-from cubesat_adcs.ros.messages import raw_rate_outlet, set_vec3
 from cubesat_adcs.ros.process import run_alone
+from cubesat_adcs.ros.publishers import ABSENT, raw_imu_publisher
 
 
 class ImuNode(SensorNode[Inertial]):
@@ -12,15 +12,15 @@ class ImuNode(SensorNode[Inertial]):
     SECTIONS = ("gyro",)
 
     def connect(self) -> None:
-        self._outlet = raw_rate_outlet(self, self.scenario)
+        self._publisher = raw_imu_publisher(self, self.scenario)
         super().connect()
 
     def publish(self, stamp_ns: int, reading: Inertial | None) -> None:
         rate, force = reading or (ZERO, ZERO)
-        message = self._outlet.message
-        set_vec3(message.linear_acceleration, force)
-        message.linear_acceleration_covariance[0] = 0.0 if reading else -1.0
-        self._outlet.publish(stamp_ns, rate, gyro_ok=reading is not None)
+        draft = self._publisher.draft
+        draft.set("linear_acceleration", force)
+        draft.set_covariance("linear_acceleration_covariance", ZERO_MATRIX if reading else ABSENT)
+        self._publisher.publish(stamp_ns, rate, gyro_ok=reading is not None)
 
 
 def main() -> None:

@@ -1,13 +1,11 @@
 """The `magnetometer` node: the raw field in the chip's axes, measured with the coils quiet."""
 
-from geometry_msgs.msg import Vector3Stamped
-
 from cubesat_adcs import topics
 from cubesat_adcs.geometry.vectors import ZERO, Vec3
 from cubesat_adcs.ros.devices.sensor_node import SensorNode
-from cubesat_adcs.ros.executor import Inbox
-from cubesat_adcs.ros.messages import RELIABLE, raw_field_outlet, stamp_of, vec3_of
 from cubesat_adcs.ros.process import run_alone
+from cubesat_adcs.ros.publishers import raw_field_publisher
+from cubesat_adcs.ros.subscriptions import PolledSubscription
 
 
 class MagnetometerNode(SensorNode[Vec3]):
@@ -17,21 +15,21 @@ class MagnetometerNode(SensorNode[Vec3]):
     SECTIONS = ("magnetometer",)
 
     def connect(self) -> None:
-        self._outlet = raw_field_outlet(self, self.scenario)
-        self._duties = Inbox(self, Vector3Stamped, topics.DUTY, RELIABLE, raw=False)
+        self._publisher = raw_field_publisher(self, self.scenario)
+        self._duties = PolledSubscription(self, topics.DUTY)
         super().connect()
 
     def publish(self, stamp_ns: int, reading: Vec3 | None) -> None:
         if self._was_driven(stamp_ns):
             self.health.event("coils", "dropped a sample, as the coils were driven before it ended")
         elif reading is not None:  # without a field there is no sample, and the coils stay off
-            self._outlet.publish(stamp_ns, reading)
+            self._publisher.publish(stamp_ns, reading)
 
     def _was_driven(self, stamp_ns: int) -> bool:
         """Catch a law that answers the gyro's reading, which has this stamp and comes first."""
         period = range(stamp_ns, stamp_ns + 2 * self.scenario.step_ns)
-        duties = [duty for duty, _ in self._duties.drain()]
-        return any(stamp_of(d.header) in period and vec3_of(d.vector) != ZERO for d in duties)
+        duties = list(self._duties.drain())
+        return any(duty.stamp_ns in period and duty.vector() != ZERO for duty in duties)
 
 
 def main() -> None:

@@ -3,22 +3,27 @@
 import math
 from functools import partial
 
-from std_msgs.msg import Header, String
+from std_msgs.msg import String
 from std_srvs.srv import Trigger
 
 from cubesat_adcs import topics
+from cubesat_adcs.cdr import Message
 from cubesat_adcs.flight import modes
+from cubesat_adcs.flight.command import NO_COMMAND
 from cubesat_adcs.flight.modes import AUTO, MODE_NAMES, POINT, SAFE
 from cubesat_adcs.flight.sensor_health import has_failed
-from cubesat_adcs.flight.target import NOWHERE
-from cubesat_adcs.geometry.vectors import ZERO
+from cubesat_adcs.flight.stages import Sample, modes_stage
+from cubesat_adcs.flight.target import is_set
 from cubesat_adcs.ros.diagnostics import ERROR, OK, WARN
 from cubesat_adcs.ros.inputs.filter_weight import follow_filter_weight
-from cubesat_adcs.ros.inputs.flight_inputs import FlightInputs, Needs, Sample
+from cubesat_adcs.ros.inputs.flight_inputs import FlightInputs, Needs
 from cubesat_adcs.ros.inputs.target import TargetInput
-from cubesat_adcs.ros.messages import LATCHED, RELIABLE, Outlet, RequestOutlet
+from cubesat_adcs.ros.messages import LATCHED
 from cubesat_adcs.ros.node import AdcsNode
 from cubesat_adcs.ros.process import run_alone
+from cubesat_adcs.ros.publishers import LabelPublisher
+from cubesat_adcs.ros.requests import RequestPublisher
+from cubesat_adcs.ros.subscriptions import subscribe
 from cubesat_adcs.scenario.flight_config import modes_config, vehicle
 
 _REASONS = {
@@ -49,40 +54,32 @@ class ModesNode(AdcsNode):
         self._said: tuple[int, int, bool, bool] | None = None
         self._target = TargetInput(self)
         self._names = self.create_publisher(String, topics.MODE, LATCHED)
-        self._ticks = Outlet(self, Header, topics.MODE_TICK)
-        self._requests = RequestOutlet(self)
-        self._orders, self._ordered = Outlet(self, Header, topics.ORDER), AUTO
+        self._ticks = LabelPublisher(self, topics.MODE_TICK)
+        self._requests = RequestPublisher(self)
+        self._orders, self._ordered = LabelPublisher(self, topics.ORDER), AUTO
         if self.setup.mode == "replay":
-            self.create_subscription(Header, topics.REPLAYED_ORDER, self._hear_order, RELIABLE)
+            subscribe(self, topics.REPLAYED_ORDER, self._on_order)
         for command, name in _ORDERS.items():
             self.create_service(Trigger, f"{topics.MODE}/{name}", partial(self._command, command))
         follow_filter_weight(self)
         FlightInputs(
-            self, Needs.RATE | Needs.FIELD | Needs.ESTIMATE | Needs.LAST_DIPOLE, self._step
+            self, Needs.RATE | Needs.FIELD | Needs.ESTIMATE | Needs.LAST_COMMAND, self._step
         )
         self.every(1.0, self._say_mode)
 
-    def _hear_order(self, order: Header) -> None:
+    def _on_order(self, order: Message) -> None:
         self._commanded = next((c for c, name in _ORDERS.items() if name == order.frame_id), SAFE)
 
-    def _step(self, sample: Sample) -> None:
+    def _step(self, stamp_ns: int, sample: Sample) -> None:
         if self._commanded != self._ordered:  # a bag holds no service calls, and a replay needs it
-            self._ordered, self._orders.message.frame_id = self._commanded, _ORDERS[self._commanded]
-            self._orders.send(sample.stamp_ns)
-        self._state, mode = modes.modes_step(
-            self._config,
-            self._vehicle,
-            self._state,
-            sample.readings,
-            sample.estimate,
-            sample.dipole,
-            self._target.target.kind != NOWHERE and "pointing" in self.graph.nodes,
-            self._commanded,
+            self._ordered = self._commanded
+            self._orders.publish(stamp_ns, _ORDERS[self._commanded])
+        self._state, mode = modes_stage(
+            self._config, self._vehicle, self._state, sample, self._target.target, self._commanded
         )
-        self._ticks.message.frame_id = MODE_NAMES[mode]
-        self._ticks.send(sample.stamp_ns)
+        self._ticks.publish(stamp_ns, MODE_NAMES[mode])
         if mode == SAFE:
-            self._requests.publish(sample.stamp_ns, ZERO)
+            self._requests.publish(stamp_ns, NO_COMMAND)
         now = (mode, self._state.reason, self._state.alarm.paused_s > 0.0, self._gyro_failed())
         if now != self._said:
             self._said = now
@@ -128,9 +125,9 @@ class ModesNode(AdcsNode):
 
     def _why_nothing_can_point(self) -> str:
         """An order that no node would answer must not be taken: lock-step would wait for ever."""
-        if "pointing" not in self.graph.nodes:
+        if not self.scenario.can_point:
             return "this graph has no pointing node. Start it with a pointing.target, or with mekf"
-        if self._target.target.kind == NOWHERE:
+        if not is_set(self._target.target):
             return f"there is no target. Publish one on {topics.TARGET}"
         return _REASONS[modes.NO_GYRO] if self._gyro_failed() else ""
 

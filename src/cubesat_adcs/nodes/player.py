@@ -1,32 +1,25 @@
 """The `player` node: a bag's sensor readings in place of the sensors, in lock-step."""
 
-import numpy as np
-from std_msgs.msg import Header
-
 from cubesat_adcs import topics
 from cubesat_adcs.analysis.bags import series
 from cubesat_adcs.environment.ephemeris import Ephemeris, field_at, sun_at
 from cubesat_adcs.environment.sun import is_sunlit
 from cubesat_adcs.environment.surroundings import TablesAhead
 from cubesat_adcs.errors import InputError, RunError
-from cubesat_adcs.flight.readings import Readings
+from cubesat_adcs.flight.readings import RawReadings
 from cubesat_adcs.geometry.rotations import rotate, rotate_back
 from cubesat_adcs.geometry.vectors import ZERO, as_vec3
-from cubesat_adcs.nodes.dynamics import TruthOutlet
-from cubesat_adcs.ros.inputs.flight_inputs import Sample
-from cubesat_adcs.ros.inputs.sensor_gate import COMPANIONS
+from cubesat_adcs.ros.leader.answers import Answer
 from cubesat_adcs.ros.leader.lock_step import LockStep
-from cubesat_adcs.ros.messages import (
-    Outlet,
-    ReadingsOutlet,
-    VectorOutlet,
-    raw_field_outlet,
-    raw_rate_outlet,
-    raw_sun_outlet,
-)
-from cubesat_adcs.ros.node import AdcsNode
+from cubesat_adcs.ros.leader.node import LeaderNode
 from cubesat_adcs.ros.process import run_alone
+from cubesat_adcs.ros.publishers import (
+    RawReadingsPublisher,
+    TruthPublisher,
+    VectorPublisher,
+)
 from cubesat_adcs.ros.replay.comparison import ReplayLog
+from cubesat_adcs.ros.replay.operator import Operator
 from cubesat_adcs.ros.replay.recording import load_recording
 from cubesat_adcs.sim.rigid_body import Motion
 from cubesat_adcs.state_rows import NAN3, NO_TRUTH, Truth
@@ -34,7 +27,7 @@ from cubesat_adcs.state_rows import NAN3, NO_TRUTH, Truth
 _LONGEST_PULSE_STEPS = 2  # the coils are off through a gap in the samples
 
 
-class PlayerNode(AdcsNode):
+class PlayerNode(LeaderNode):
     NAME = "player"
     SECTIONS = ("",)
 
@@ -45,16 +38,13 @@ class PlayerNode(AdcsNode):
         self._recording = recording = load_recording(setup.bag, setup.remap, setup.log_times)
         self._index = self._rows_due = 0
         self._tables = TablesAhead(scenario.surroundings())
-        self._truth = TruthOutlet(self)
-        self._sensors = ReadingsOutlet(
-            raw_rate_outlet(self, scenario), raw_field_outlet(self, scenario), raw_sun_outlet(self)
-        )
+        self._truth = TruthPublisher(self, scenario)
+        self._sensors = RawReadingsPublisher(self, scenario, setup.raw_topics("sim"))
         # The readings show what the recorded dipoles did, whatever flight code commands now.
         felt = recording.track(topics.REPLAYED_DIPOLE)
         self._felt = felt if len(felt.stamps_ns) else recording.track(topics.DIPOLE)
-        self._felt_outlet = VectorOutlet(self, topics.REPLAYED_DIPOLE)
-        self._orders = Outlet(self, Header, topics.REPLAYED_ORDER)
-        self._targets = VectorOutlet(self, topics.TARGET)
+        self._felt_dipoles = VectorPublisher(self, topics.REPLAYED_DIPOLE)
+        self._operator = Operator(self, recording)
         self._quiet_topic = self.resolve_topic_name(topics.QUIET)
         self.run_log = self._log = ReplayLog(self, recording)
         LockStep(self, int(recording.stamps_ns[0]), self._publish, self._advance)
@@ -66,37 +56,27 @@ class PlayerNode(AdcsNode):
             )
             return
         recording = self._recording
-        self._send_operators_words(stamp_ns)
+        self._operator.catch_up(stamp_ns)
         if motion := self._motion(stamp_ns):
-            self._truth.publish(stamp_ns, motion)
-        rate, sun = (recording.companion(t, stamp_ns, self.scenario.step_ns) for t in COMPANIONS)
+            self._truth.publish(stamp_ns, *motion)
+        rate, field, sun = (
+            recording.reading(t, stamp_ns, self.scenario.step_ns) for t in topics.RAW
+        )
         self._log.lacking.update(
-            topic for topic, row in ((topics.RAW_IMU, rate), (topics.RAW_SUN, sun)) if row is None
+            topic for topic, row in ((topics.RAW.imu, rate), (topics.RAW.sun, sun)) if row is None
         )
-        readings = Readings(
+        raw = RawReadings(
             self.time_s(stamp_ns),
-            ZERO if rate is None else as_vec3(rate[:3].tolist()),
-            recording.track(topics.RAW_FIELD).vector_at(stamp_ns) or ZERO,
-            ZERO if sun is None else as_vec3(sun.tolist()),
-            rate is not None and not (rate[3:] < 0).any(),
+            rate_sensor=ZERO if rate is None else as_vec3(rate[:3].tolist()),
+            field_sensor=ZERO if field is None else as_vec3(field.tolist()),
+            sun_sensor=ZERO if sun is None else as_vec3(sun.tolist()),
+            gyro_ok=rate is not None and not (rate[3:] < 0).any(),
         )
-        self._sensors.publish(stamp_ns, readings)
+        self._sensors.publish(stamp_ns, raw)
 
-    def _send_operators_words(self, stamp_ns: int) -> None:
-        """Send each order and each target just ahead of the first sample that had it."""
-        before_ns = int(self._recording.stamps_ns[self._index - 1]) if self._index else -1
-        if orders := self._recording.messages(topics.ORDER):
-            for row in range(*np.searchsorted(orders.stamps_ns, (before_ns, stamp_ns), "right")):
-                self._orders.message.frame_id = orders.labels[row]
-                self._orders.send(stamp_ns)
-        if targets := self._recording.messages(topics.TARGET):  # sent by hand, with no stamps
-            for row in range(*np.searchsorted(targets.logged_ns, (before_ns, stamp_ns))):
-                self._targets.message.header.frame_id = targets.labels[row]
-                self._targets.publish(stamp_ns, as_vec3(targets.values[row].tolist()))
-
-    def _advance(self, answer: Sample) -> int | None:
+    def _advance(self, answer: Answer) -> int | None:
         scenario, log, stamps_ns = self.scenario, self._log, self._recording.stamps_ns
-        stamp_ns, time_s = answer.stamp_ns, answer.readings.time_s
+        stamp_ns, time_s = answer.stamp_ns, answer.time_s
         log.compare(answer)
         self._index += 1
         next_ns = int(stamps_ns[self._index]) if self._index < len(stamps_ns) else None
@@ -107,7 +87,7 @@ class PlayerNode(AdcsNode):
             self._rows_due = step // scenario.steps_per_row + 1
             table = self._tables.at(time_s)
             log.add_row(answer, self._truth_row(stamp_ns, table, time_s), table)
-        self._felt_outlet.publish(stamp_ns, self._felt.vector_at(stamp_ns) or ZERO)
+        self._felt_dipoles.publish(stamp_ns, self._felt.vector_at(stamp_ns) or ZERO)
         if next_ns is None:
             log.completed = True
             return None

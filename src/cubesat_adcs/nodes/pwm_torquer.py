@@ -11,7 +11,7 @@ from cubesat_adcs.ros.process import run_alone
 class PwmTorquerNode(AdcsNode):
     NAME = "torquer"
     SECTIONS = ("torquers",)
-    CLOSES_FIRST = True
+    CLOSE_ORDER = 0
 
     _coils: Coils | None = None
 

@@ -10,29 +10,25 @@ from collections.abc import Callable
 from operator import itemgetter
 from pathlib import Path
 
-from std_msgs.msg import Header
-
 from cubesat_adcs import topics
-from cubesat_adcs.analysis.bags.series import stamp_in
 from cubesat_adcs.analysis.bags.writer import BagWriter, Topic
+from cubesat_adcs.cdr import stamp_in
 from cubesat_adcs.errors import InputError
 from cubesat_adcs.ros.diagnostics import ERROR, OK
-from cubesat_adcs.ros.executor import Inbox
-from cubesat_adcs.ros.messages import Outlet
+from cubesat_adcs.ros.messages import message_class
 from cubesat_adcs.ros.node import AdcsNode
 from cubesat_adcs.ros.process import run_alone
-from cubesat_adcs.ros.recorded_topics import (
-    SENSORS,
-    Source,
-    has_every_sample,
-    new_sources,
-    own_sources,
-)
+from cubesat_adcs.ros.publishers import Publisher
+from cubesat_adcs.ros.recorded_topics import Source, has_every_sample, new_sources, own_sources
+from cubesat_adcs.ros.subscriptions import PolledSubscription
+from cubesat_adcs.ros.view.scene import FRAME_NS
 
 _DRAIN_PERIOD_S = 0.1
 _LOCK_STEP_DRAIN_PERIOD_S = 0.025  # the leader may be waiting for the receipt
 _PATIENT_ROUNDS = 12
 _SAVE_PERIOD_S = 0.5
+_REMEMBERED_SAMPLES = 200  # more than the leader may run ahead
+_FIRST_HEADER_AT, _LEAST_HEADER_BYTES = 4, 16  # in a list of markers or transforms
 _LAST_WORDS_S = 0.2  # other processes may still be answering a sample when this one is stopped
 
 
@@ -40,10 +36,12 @@ class _Tap:
     """One topic, from its subscription to its place in the bag."""
 
     def __init__(self, node: AdcsNode, source: Source) -> None:
-        self.inbox = Inbox(node, source.message_class(), source.topic, source.qos(), raw=True)
+        self.subscription = PolledSubscription(node, source.topic, source.qos(), source.kind)
         self.topic = Topic(node.resolve_topic_name(source.topic), *source[1:])
-        self.sets_time = source.topic in SENSORS or source.topic == topics.TRUTH
-        self.has_every_sample = has_every_sample(source.topic, node.graph.nodes)
+        self.sets_time = source.topic in (*topics.RAW, topics.TRUTH)
+        self.has_every_sample = has_every_sample(source.topic, node.graph)
+        is_drawn = node.setup.lock_step and "view" in node.graph.nodes
+        self.is_picture = is_drawn and source.topic in (topics.MARKERS, topics.TF)
         self.last_ns = -1  # its latest stamp, if it has every sample or sets the time
 
 
@@ -61,9 +59,13 @@ class RecorderNode(AdcsNode):
         self._known: set[str] = set()
         self._waiting: list[tuple[int, _Tap, bytes]] = []  # each with its wall time
         self._logged_ns, self._idle_rounds = -1, 0
-        self._receipts = Outlet(self, Header, topics.RECORDED)
+        self._receipts = Publisher(self, topics.RECORDED)
+        self._drawn_ns = -1  # the latest sample that the view has finished
+        self._answered_at: dict[int, int] = {}  # by stamp: the wall time of the torquer's answer
+        self._answers = self.resolve_topic_name(topics.DIPOLE)
         for source in own_sources(self.setup.lock_step):
             self._listen(source)
+        self._taps.sort(key=lambda tap: not tap.is_picture)  # so that none comes before its sample
         self._on_disk(lambda: self._open(folder))
         self.every(
             _LOCK_STEP_DRAIN_PERIOD_S if self.setup.lock_step else _DRAIN_PERIOD_S, self._drain
@@ -82,11 +84,14 @@ class RecorderNode(AdcsNode):
             self.get_logger().error(f"the bag lacks {self._bag.lost} messages")
 
     def _open(self, folder: Path) -> None:
-        self._bag = BagWriter(folder, self.scenario, {"mode": self.setup.mode})
+        setup, namespace = self.setup, self.get_namespace().rstrip("/")
+        special = {"namespace": namespace, "replaced": list(self.graph.replaced)}
+        notes = {"mode": setup.mode} | {key: value for key, value in special.items() if value}
+        self._bag = BagWriter(folder, self.scenario, notes)
 
     def _listen(self, source: Source) -> None:
         self._known.add(self.resolve_topic_name(source.topic))
-        if source.message_class():
+        if message_class(source.kind):
             self._taps.append(_Tap(self, source))
 
     def _look_for_topics(self) -> None:
@@ -94,7 +99,7 @@ class RecorderNode(AdcsNode):
             self._listen(source)
 
     def _drain(self) -> None:
-        # What comes during the round waits for the next, as its causes may be in inboxes behind us.
+        # What comes during the round waits for the next, as its causes may not be taken yet.
         until_ns: float = time.time_ns()
         self._take()
         if self.setup.lock_step:
@@ -117,6 +122,8 @@ class RecorderNode(AdcsNode):
     def _send_receipt(self) -> None:
         heard = (tap.last_ns for tap in self._taps if tap.has_every_sample and tap.last_ns >= 0)
         whole_ns = min(heard, default=-1)
+        if self._drawn_ns >= 0:  # no picture is due for a while after the last
+            whole_ns = min(whole_ns, self._drawn_ns + FRAME_NS - 1)
         self._idle_rounds += 1
         if whole_ns > self.health.last_stamp_ns:
             self.health.last_stamp_ns, self._idle_rounds = whole_ns, 0
@@ -125,11 +132,27 @@ class RecorderNode(AdcsNode):
     def _take(self) -> None:
         # One host's times of sending give the true order. Other hosts' clocks cannot be trusted.
         key = "source_timestamp" if self.setup.lock_step else "received_timestamp"
+        pictures: list[tuple[int, _Tap, bytes]] = []
         for tap in self._taps:
-            taken = [(facts[key] or time.time_ns(), tap, data) for data, facts in tap.inbox.drain()]
-            self._waiting += taken
+            drained = tap.subscription.drain_bytes()
+            taken = [(facts[key] or time.time_ns(), tap, data) for data, facts in drained]
+            (pictures if tap.is_picture else self._waiting).extend(taken)
             if taken and (tap.has_every_sample or tap.sets_time):
                 tap.last_ns = stamp_in(taken[-1][2])
+            if tap.topic.name == self._answers and self.setup.lock_step:
+                self._answered_at.update((stamp_in(data), wall_ns) for wall_ns, _, data in taken)
+        self._place(pictures)
+
+    def _place(self, pictures: list[tuple[int, _Tap, bytes]]) -> None:
+        """Put each just after its sample, although the view may have drawn it much later."""
+        for wall_ns, tap, data in pictures:
+            is_empty = len(data) < _FIRST_HEADER_AT + _LEAST_HEADER_BYTES
+            stamp_ns = -1 if is_empty else stamp_in(data, _FIRST_HEADER_AT)
+            if stamp_ns in self._answered_at and tap.topic.name != topics.TF:
+                self._drawn_ns = max(self._drawn_ns, stamp_ns)
+            self._waiting.append((self._answered_at.get(stamp_ns, wall_ns), tap, data))
+        for stamp_ns in list(self._answered_at)[:-_REMEMBERED_SAMPLES]:
+            del self._answered_at[stamp_ns]
 
     def _write(self, until_ns: float) -> None:
         """A message's log time is the wall's, or in lock-step that of the sample under way."""

@@ -2,8 +2,8 @@
 
 from cubesat_adcs.geometry.vectors import ZERO, Vec3
 from cubesat_adcs.ros.devices.sensor_node import SensorNode
-from cubesat_adcs.ros.messages import raw_sun_outlet
 from cubesat_adcs.ros.process import run_alone
+from cubesat_adcs.ros.publishers import raw_sun_publisher
 
 
 class SunSensorNode(SensorNode[Vec3]):
@@ -11,11 +11,11 @@ class SunSensorNode(SensorNode[Vec3]):
     SECTIONS = ("sun_sensor",)
 
     def connect(self) -> None:
-        self._outlet = raw_sun_outlet(self)
+        self._publisher = raw_sun_publisher(self)
         super().connect()
 
     def publish(self, stamp_ns: int, reading: Vec3 | None) -> None:
-        self._outlet.publish(stamp_ns, reading or ZERO)
+        self._publisher.publish(stamp_ns, reading or ZERO)
 
 
 def main() -> None:

@@ -1,17 +1,18 @@
 """The `triad` node. A quaternion of zeros is its "no solution"."""
 
-from geometry_msgs.msg import PoseStamped
-
 from cubesat_adcs import topics
 from cubesat_adcs.environment.surroundings import TablesAhead
-from cubesat_adcs.flight.triad import triad_attitude
+from cubesat_adcs.flight.stages import Sample, estimator_stage
 from cubesat_adcs.geometry.rotations import is_known
 from cubesat_adcs.geometry.vectors import ZERO
 from cubesat_adcs.ros.diagnostics import OK
-from cubesat_adcs.ros.inputs.flight_inputs import FlightInputs, Needs, Sample
-from cubesat_adcs.ros.messages import Outlet, fixed_frame, set_quat
+from cubesat_adcs.ros.frames import fixed_frame
+from cubesat_adcs.ros.inputs.flight_inputs import FlightInputs, Needs
 from cubesat_adcs.ros.node import AdcsNode
 from cubesat_adcs.ros.process import run_alone
+from cubesat_adcs.ros.publishers import Publisher
+from cubesat_adcs.ros.stock_attitude import StockAttitudePublisher
+from cubesat_adcs.scenario.flight_config import vehicle
 
 
 class TriadNode(AdcsNode):
@@ -20,15 +21,22 @@ class TriadNode(AdcsNode):
 
     def connect(self) -> None:
         self._tables = TablesAhead(self.scenario.surroundings())
-        self._outlet = Outlet(self, PoseStamped, topics.TRIAD, fixed_frame(self.scenario))
-        FlightInputs(self, Needs.FIELD | Needs.SUN, self._step)
+        self._vehicle = vehicle(self.scenario)
+        self._poses = Publisher(self, topics.TRIAD, fixed_frame(self.scenario))
+        self._stock, needs = None, Needs.FIELD | Needs.SUN
+        if self.scenario.estimator.kind == "triad":  # so this is the estimate that control uses
+            self._stock, needs = StockAttitudePublisher(self), needs | Needs.RATE
+        FlightInputs(self, needs, self._step)
 
-    def _step(self, sample: Sample) -> None:
-        readings = sample.readings
-        attitude = triad_attitude(readings, self._tables.at(readings.time_s))
-        set_quat(self._outlet.message.pose.orientation, attitude)
-        self._outlet.send(sample.stamp_ns)
-        if is_known(attitude):
+    def _step(self, stamp_ns: int, sample: Sample) -> None:
+        readings = sample.smoothed
+        table = self._tables.at(readings.time_s)
+        _, estimate = estimator_stage(None, self._vehicle, None, sample, table)
+        self._poses.draft.set("orientation", estimate.attitude)
+        self._poses.send(stamp_ns)
+        if self._stock:
+            self._stock.publish(stamp_ns, estimate, readings.gyro_ok)
+        if is_known(estimate.attitude):
             text = "solved"
         elif ZERO in (readings.sun_body, readings.field_body):
             text = f"no solution: no {'sun' if readings.sun_body == ZERO else 'field reading'}"

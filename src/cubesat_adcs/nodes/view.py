@@ -1,29 +1,27 @@
 """The `view` node: markers for rviz, and /tf wherever tf2_msgs exists.
 
-It draws by the wall clock and not for each sample, so that a run that goes flat out stays fast.
+It draws by the run's time, so that a bag plays smoothly however fast its run went.
 """
 
 import importlib.util
-from typing import Any
+import time
 
-from geometry_msgs.msg import Vector3Stamped
 from visualization_msgs.msg import MarkerArray
 
 from cubesat_adcs import topics
+from cubesat_adcs.cdr import Message
 from cubesat_adcs.ros.messages import RELIABLE
 from cubesat_adcs.ros.node import AdcsNode
 from cubesat_adcs.ros.process import run_alone
+from cubesat_adcs.ros.subscriptions import subscribe
 from cubesat_adcs.ros.view.markers import Picture
-from cubesat_adcs.ros.view.scene import Scene, ViewInputs
+from cubesat_adcs.ros.view.scene import FRAME_NS, LatestScene, SampleScenes, Scene
 
-PACED_PERIOD_S = 0.05
-FLAT_OUT_PERIOD_S = 0.25
 _REPEAT_S = 1.0  # a picture that has not changed is sent again, for a viewer that opens late
 
 
 class ViewNode(AdcsNode):
     NAME = "view"
-    _inputs: ViewInputs | None = None
 
     def connect(self) -> None:
         self._picture = Picture(self.scenario)
@@ -34,48 +32,36 @@ class ViewNode(AdcsNode):
 
             self._transforms = Transforms(self)
         self._shown: Scene | None = None
-        self._unchanged_s = 0.0
-        is_paced = self.setup.real_time or self.setup.speed
-        self._period_s = PACED_PERIOD_S if is_paced else FLAT_OUT_PERIOD_S
-        self.every(self._period_s, self._tick)
-        # The first answer is drawn at once, because a short run may be over before the timer fires.
-        self._first_answer: Any = self.create_subscription(
-            Vector3Stamped, topics.DIPOLE, self._hear_answer, RELIABLE, raw=True
-        )
-        self._inputs = ViewInputs(self)
+        self._sent_at = 0.0
+        self.every(_REPEAT_S / 4, self._repeat)
+        if self.setup.lock_step:
+            self._scenes = SampleScenes(self)
+            subscribe(self, topics.DIPOLE, self._on_dipole)
+        else:
+            scenes = LatestScene(self)
+            self.every(FRAME_NS * 1e-9, lambda: self._draw(scenes.latest()))
 
-    def close(self) -> None:
-        self._draw()
+    def _on_dipole(self, dipole: Message) -> None:
+        if self._shown is None or not 0 <= dipole.stamp_ns - self._shown.stamp_ns < FRAME_NS:
+            self._draw(self._scenes.of(dipole))
 
-    def _hear_answer(self, _answer: bytes) -> None:
-        if self._shown is None:
-            self._draw()
-
-    def _tick(self) -> None:
-        self._unchanged_s += self._period_s
-        self._draw()
-        if self._shown is None:
-            return
-        if self._first_answer is not None:
-            self.destroy_subscription(self._first_answer)
-            self._first_answer = None
-        if self._unchanged_s >= _REPEAT_S:
-            self._send()
-
-    def _draw(self) -> None:
-        scene = self._inputs.latest() if self._inputs else None
+    def _draw(self, scene: Scene | None) -> None:
         if scene is None or scene == self._shown:
             return
-        self._picture.show(scene)
-        self._send()
         # tf2 complains of a stamp that it has already had.
         if self._transforms and not (self._shown and self._shown.stamp_ns == scene.stamp_ns):
             self._transforms.publish(scene)
+        self._picture.show(scene)
         self._shown, self.health.last_stamp_ns = scene, scene.stamp_ns
+        self._send()
+
+    def _repeat(self) -> None:
+        if self._shown and time.monotonic() >= self._sent_at + _REPEAT_S:
+            self._send()
 
     def _send(self) -> None:
-        self._markers.publish(self._picture.array)
-        self._unchanged_s = 0.0
+        self._markers.publish(self._picture.serialized())
+        self._sent_at = time.monotonic()
 
 
 def main() -> None:

@@ -7,6 +7,7 @@ from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from rclpy.node import Node
 
 from cubesat_adcs import topics
+from cubesat_adcs.ros.frames import prefixed
 from cubesat_adcs.ros.messages import RELIABLE, set_time
 
 OK, WARN, ERROR = DiagnosticStatus.OK, DiagnosticStatus.WARN, DiagnosticStatus.ERROR
@@ -62,7 +63,7 @@ class Health:
             values["count"] = self._event_counts[part]
         return DiagnosticStatus(
             level=level,
-            name=f"{self._node.get_name()}: {part}",
+            name=f"{prefixed(self._node, self._node.get_name())}: {part}",
             message=text,
             hardware_id="cubesat_adcs",
             values=[KeyValue(key=key, value=str(value)) for key, value in values.items()],

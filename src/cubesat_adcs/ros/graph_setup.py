@@ -4,11 +4,12 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field, field_validator
 
+from cubesat_adcs import topics
 from cubesat_adcs.errors import InputError
-from cubesat_adcs.hardware.bus import check_bus
+from cubesat_adcs.hardware.bus_names import check_bus
 from cubesat_adcs.scenario.sections.base import ANY_CASE, Number, Section
 
-Source = Annotated[Literal["sim", "i2c"], ANY_CASE]
+SensorSource = Annotated[Literal["sim", "i2c", "external"], ANY_CASE]
 
 SENSOR_NODES = {"imu": "imu", "mag": "magnetometer", "sun": "sun_sensor"}
 DEVICES = (*SENSOR_NODES, "torquer")
@@ -20,13 +21,19 @@ class GraphSetup(Section):
         "sim", description="Which nodes run."
     )
     bus: str = Field("1", description="The number of the I2C bus, or emulated.")
-    imu: Source = Field("sim", description="The gyro of the mixed mode.")
-    mag: Source = Field("sim", description="The magnetometer of the mixed mode.")
-    sun: Source = Field("sim", description="The sun sensor of the mixed mode.")
-    torquer: Source = Field("i2c", description="The coils of the mixed mode.")
+    imu: SensorSource = Field("sim", description="The gyro: sim, i2c or external.")
+    mag: SensorSource = Field("sim", description="The magnetometer: sim, i2c or external.")
+    sun: Annotated[Literal["sim", "i2c", "external", "none"], ANY_CASE] = Field(
+        "sim", description="The sun sensor: sim, i2c, external or none."
+    )
+    torquer: Annotated[Literal["sim", "i2c"], ANY_CASE] = Field(
+        "i2c", description="The coils: sim or i2c."
+    )
+    without: str = Field("", description="The nodes that are left out, with spaces between.")
     bag: str = Field("", description="The bag of a replay.")
     remap: str = Field("", description="Of the bag's topics: THEIRS:=OURS, with spaces between.")
     log_times: bool = Field(False, description="Replay by the times of recording, not the stamps.")
+    replayed_changes: str = Field("", description="The bag's changes of parameters, as JSON.")
     out: str = Field("", description="The run folder. Empty: write nothing.")
     speed: Number = Field(0.0, ge=0, le=1e6, description="Times real time. 0 is flat out.")
     lock_step: bool = Field(
@@ -51,9 +58,34 @@ class GraphSetup(Section):
                 f"should be a number, such as 1 for /dev/i2c-1, or emulated, not {given!r}"
             ) from None
 
+    @field_validator("without")
+    @classmethod
+    def _plain_names(cls, given: str) -> str:
+        names = (name.lstrip("/") for name in given.lower().replace(",", " ").split())
+        return " ".join(dict.fromkeys(names))
+
+    @property
+    def left_out(self) -> list[str]:
+        return self.without.split()
+
+    def source_of(self, device: str) -> str:
+        """Return where one of DEVICES is in this mode: sim, i2c, external or none."""
+        chosen: str = getattr(self, device)
+        if self.mode == "mixed" or chosen == "none":
+            return chosen
+        if self.mode == "rig":
+            return chosen if chosen == "external" else "i2c"
+        return "sim"
+
     def is_real(self, device: str) -> bool:
-        """Tell whether one of DEVICES is on the bus, which may be the emulated one."""
-        return self.mode == "rig" or (self.mode == "mixed" and getattr(self, device) == "i2c")
+        """Tell whether one of DEVICES is ours to drive on the bus, which may be emulated."""
+        return self.source_of(device) == "i2c" and device not in self.left_out
+
+    def raw_topics(self, *sources: str) -> list[str]:
+        """Return the topics of the sensors that have one of these sources."""
+        return [
+            t for sensor, t in topics.RAW._asdict().items() if self.source_of(sensor) in sources
+        ]
 
     @property
     def sensor_nodes(self) -> tuple[str, ...]:
@@ -63,3 +95,6 @@ class GraphSetup(Section):
     def real_time(self) -> bool:
         """Tell whether stamps come from the wall clock, as they do with any real device."""
         return self.mode in ("rig", "mixed")
+
+    def as_parameters(self) -> dict[str, Any]:
+        return self.model_dump() | {"use_sim_time": not self.real_time}

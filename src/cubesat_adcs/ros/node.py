@@ -2,9 +2,8 @@
 
 import difflib
 import time
-from collections.abc import Callable, Iterator
-from operator import attrgetter
-from typing import TYPE_CHECKING, Any, ClassVar
+from collections.abc import Callable
+from typing import Any, ClassVar
 
 from pydantic import ValidationError
 from rcl_interfaces.msg import SetParametersResult
@@ -12,19 +11,20 @@ from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
 from rclpy.parameter import Parameter
 
+from cubesat_adcs import topics
 from cubesat_adcs.errors import InputError
 from cubesat_adcs.ros.diagnostics import Health
 from cubesat_adcs.ros.graph import graph_of
 from cubesat_adcs.ros.graph_setup import GraphSetup
-from cubesat_adcs.ros.parameters import Offered, is_a_key, offered_keys
+from cubesat_adcs.ros.parameter_changes import ParameterChanges
+from cubesat_adcs.ros.parameters import is_a_key, offered_keys, section_parameters
 from cubesat_adcs.ros.readiness import Readiness
 from cubesat_adcs.scenario.error_text import describe
 from cubesat_adcs.scenario.load import load_scenario, with_values
-
-if TYPE_CHECKING:
-    from cubesat_adcs.ros.leader.run_log import RunLog
+from cubesat_adcs.scenario.schema import Scenario
 
 _CLOCK_JUMP_NS = 500_000_000
+_OWN_CLOCK = ["--ros-args", "--remap", f"/{topics.CLOCK}:={topics.CLOCK}"]  # in its namespace
 
 
 class AdcsNode(Node):  # type: ignore[misc]
@@ -34,21 +34,27 @@ class AdcsNode(Node):  # type: ignore[misc]
     # The keys of the first section go by their bare names; "" stands for the top-level keys.
     SECTIONS: ClassVar[tuple[str, ...]] = ()
     LIVE: ClassVar[tuple[str, ...]] = ()  # the parameters that may change while it runs
-    CLOSES_FIRST: ClassVar[bool] = False
+    CLOSE_ORDER: ClassVar[int] = 1  # in one process, the lowest closes first
 
-    def __init__(self, **options: Any) -> None:
-        super().__init__(self.NAME, **options)
-        self.run_log: RunLog | None = None  # the leader's
+    def __init__(self, allow_code: bool = False, **options: Any) -> None:
+        super().__init__(self.NAME, cli_args=_OWN_CLOCK, **options)
+        self.allow_code = allow_code  # never a parameter, which a file could set
         self.finished = False
         self.failure: Exception | None = None
         self.steady_clock = Clock(clock_type=ClockType.STEADY_TIME)
         self.setup = self._declare_setup()
         self.scenario = load_scenario(self.setup.scenario, warn=False)
-        self._offered = dict(self._section_keys())
+        self._offered = section_parameters(self.scenario, self.SECTIONS)
+        self.changes = (
+            ParameterChanges(self, self.setup.replayed_changes, self._replay_change)
+            if self.LIVE
+            else None
+        )
         self._declare_sections()
         self.graph = graph_of(self.setup, self.scenario)
         self._origin_ns: int | None = None
         self._clock_lead_ns: int | None = None
+        self._real_time = self.setup.real_time
         self.health = Health(self)
         self.every(1.0, self.health.publish)
         try:
@@ -58,7 +64,7 @@ class AdcsNode(Node):  # type: ignore[misc]
         except BaseException:
             self.close()
             raise
-        self.readiness = Readiness(self, self.graph.names, self.steady_clock)
+        self.readiness = Readiness(self, self.setup, self.graph, self.steady_clock)
 
     def configure(self) -> None:
         """Take settings from `self.scenario`: at the start, and after a parameter changes."""
@@ -66,8 +72,35 @@ class AdcsNode(Node):  # type: ignore[misc]
     def connect(self) -> None:
         """Make the node's state, publishers, subscriptions and timers."""
 
+    def check(self, scenario: Scenario) -> None:
+        """Raise InputError to refuse a parameter that the schema allows."""
+
+    def stored_value(self, key: str, value: Any) -> Any:
+        """Return a parameter's new value as the scenario should hold it."""
+        return value
+
     def close(self) -> None:
         """Leave files and devices in good order. Called once, even if `connect` failed midway."""
+
+    def conclude(self) -> None:
+        """Do what can wait until all the nodes of this process have closed."""
+
+    def change(self, values: dict[str, Any]) -> None:
+        """Give scenario keys new values, from the next sample on."""
+        self.check(changed := with_values(self.scenario, values))
+        self.scenario = changed
+        self.configure()
+        if self.changes:
+            self.changes.note(values)
+
+    def _replay_change(self, values: dict[str, Any]) -> None:
+        self.change(values)
+        # So that `ros2 param get` shows the new values.
+        offered = section_parameters(self.scenario, self.SECTIONS)
+        for name in self.LIVE:
+            key = offered[name]
+            if key.key in values and key.differs_from(self.get_parameter(name).value):
+                self.set_parameters([Parameter(name, value=key.value)])
 
     def finish(self, failure: Exception | None = None) -> None:
         """End this process's nodes."""
@@ -84,7 +117,7 @@ class AdcsNode(Node):  # type: ignore[misc]
 
     def time_s(self, stamp_ns: int) -> float:
         """Return a stamp's time in the run: from the epoch, or else from the first sample."""
-        if self.setup.real_time:
+        if self._real_time:
             self._absorb_clock_jump()
         if self._origin_ns is None:
             self._origin_ns = self.scenario.origin_ns(stamp_ns, self.setup.real_time)
@@ -114,22 +147,16 @@ class AdcsNode(Node):  # type: ignore[misc]
         except ValidationError as error:
             raise InputError(f"parameter {describe(error, GraphSetup)}") from None
 
-    def _section_keys(self) -> Iterator[tuple[str, Offered]]:
-        for section in self.SECTIONS:
-            values = attrgetter(section)(self.scenario) if section else self.scenario
-            prefix = f"{section}." if section else ""
-            for key in offered_keys(values, prefix, nested=bool(section)):
-                bare = section == self.SECTIONS[0]
-                yield (key.key.removeprefix(prefix) if bare else key.key), key
-
     def _declare_sections(self) -> None:
         changes = {}
         for name, key in self._offered.items():
             value = key.declare(self, name, live=name in self.LIVE)
-            if key.from_ros(value) != key.from_ros(key.value):
+            if key.differs_from(value):
                 changes[key.key] = key.from_ros(value)
         if changes:
             self.scenario = with_values(self.scenario, changes)
+            if self.changes:
+                self.changes.note(changes)
         self.add_on_set_parameters_callback(self._check_parameters)
         self.add_post_set_parameters_callback(self._apply_parameters)
 
@@ -141,21 +168,21 @@ class AdcsNode(Node):  # type: ignore[misc]
             if near and not self.has_parameter(name) and not is_a_key(name):
                 raise InputError(f"{self.NAME} has no parameter {name}. Did you mean {near[0]}?")
 
-    def _changes(self, parameters: list[Parameter]) -> dict[str, Any]:
+    def _values_of(self, parameters: list[Parameter]) -> dict[str, Any]:
         ours = [(self._offered[p.name], p.value) for p in parameters if p.name in self._offered]
         if any(value is None for _, value in ours):
             raise InputError("this parameter cannot be deleted")
-        return {key.key: key.from_ros(value) for key, value in ours}
+        return {key.key: self.stored_value(key.key, key.from_ros(value)) for key, value in ours}
 
     def _check_parameters(self, parameters: list[Parameter]) -> SetParametersResult:
         try:
-            with_values(self.scenario, self._changes(parameters))
+            self.check(with_values(self.scenario, self._values_of(parameters)))
         except InputError as error:
             return SetParametersResult(successful=False, reason=str(error))
         return SetParametersResult(successful=True)
 
     def _apply_parameters(self, parameters: list[Parameter]) -> None:
-        if changes := self._changes(parameters):
-            self.scenario = with_values(self.scenario, changes)
-            self.configure()
-            self.get_logger().info(", ".join(f"{key} is now {v}" for key, v in changes.items()))
+        values = self._values_of(parameters)
+        if with_values(self.scenario, values) != self.scenario:
+            self.change(values)
+            self.get_logger().info(", ".join(f"{key} is now {v}" for key, v in values.items()))

@@ -1,8 +1,9 @@
 """Offer the keys of a section as ROS parameters, with the schema's descriptions and ranges."""
 
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import datetime
+from operator import attrgetter
 from typing import Any, Literal, get_args, get_origin
 
 import numpy as np
@@ -14,6 +15,7 @@ from rclpy.node import Node
 
 from cubesat_adcs.errors import InputError
 from cubesat_adcs.scenario.error_text import all_keys
+from cubesat_adcs.scenario.law_reference import BUILT_IN
 from cubesat_adcs.scenario.schema import Scenario
 
 _LARGEST_INTEGER = 2**63 - 1
@@ -44,6 +46,9 @@ class Offered:
         items = list(value)
         return np.reshape(items, (3, 3)).tolist() if len(items) == 9 else items
 
+    def differs_from(self, ros_value: Any) -> bool:
+        return bool(self.from_ros(ros_value) != self.from_ros(self.value))
+
     def _to_ros(self, value: Any) -> Any:
         if value is None:
             return "" if self._is_text else 0.0
@@ -62,6 +67,9 @@ class Offered:
         if get_origin(field.annotation) is Literal:
             choices = ", ".join(map(str, get_args(field.annotation)))
             descriptor.additional_constraints = f"One of {choices}."
+        elif self.key in BUILT_IN:
+            choices = ", ".join(BUILT_IN[self.key])
+            descriptor.additional_constraints = f"One of {choices}, or a law that is loaded."
         elif self._optional:
             descriptor.additional_constraints = f"{'Empty' if self._is_text else 0} is not set."
         low, high = self._bound("ge", "gt"), self._bound("le", "lt")
@@ -91,6 +99,17 @@ def offered_keys(section: BaseModel, prefix: str = "", nested: bool = True) -> I
             yield from offered_keys(value, f"{prefix}{name}.") if nested else ()
         elif not field.exclude and not isinstance(value, dict):
             yield Offered(prefix + name, field, value)
+
+
+def section_parameters(scenario: Scenario, sections: Sequence[str]) -> dict[str, Offered]:
+    """Return a node's parameters by name. See `AdcsNode.SECTIONS`."""
+    parameters = {}
+    for section in sections:
+        values = attrgetter(section)(scenario) if section else scenario
+        prefix = f"{section}." if section else ""
+        for key in offered_keys(values, prefix, nested=bool(section)):
+            parameters[key.key.removeprefix(prefix) if section == sections[0] else key.key] = key
+    return parameters
 
 
 def is_a_key(name: str) -> bool:

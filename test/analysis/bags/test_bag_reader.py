@@ -3,7 +3,8 @@ import pytest
 from mcap_ros2.writer import Writer as FoxgloveWriter
 from support.bags import START_NS, TYPES, sensor_message, write_foreign_bag
 
-from cubesat_adcs.analysis.bags import names, reader
+from cubesat_adcs import cdr, topics
+from cubesat_adcs.analysis.bags import reader
 from cubesat_adcs.analysis.bags.reader import read_bag
 from cubesat_adcs.errors import InputError
 
@@ -18,7 +19,7 @@ def readings(topic, kind="MagneticField", rows=range(20), stamped=True):
 
 
 def field_in(path, *remaps):
-    return read_bag(path, [names.RAW_FIELD], remaps).require(names.RAW_FIELD)
+    return read_bag(path, [topics.RAW.mag], remaps).require(topics.RAW.mag)
 
 
 @pytest.mark.parametrize("storage", ["SQLITE3", "MCAP"])
@@ -27,7 +28,7 @@ def field_in(path, *remaps):
 def test_each_storage_and_compression_of_rosbag2(tmp_path, storage, compression, little_endian):
     messages = [*readings("/imu/mag"), *readings("/imu/data_raw", "Imu")]
     folder = write_foreign_bag(tmp_path / "bag", messages, storage, compression, little_endian)
-    bag = read_bag(folder.rename(tmp_path / "run #3 at 100%?"), [names.RAW_FIELD, names.RAW_IMU])
+    bag = read_bag(folder.rename(tmp_path / "run #3 at 100%?"), [topics.RAW.mag, topics.RAW.imu])
     assert (bag.scenario, bag.remarks, len(bag.series)) == (None, [], 2)
     for series in bag.series.values():
         assert (series.vectors() == VALUES[:20]).all()
@@ -38,8 +39,8 @@ def test_each_storage_and_compression_of_rosbag2(tmp_path, storage, compression,
 def test_a_lone_file_from_foxgloves_writer(tmp_path):
     with (tmp_path / "theirs.mcap").open("wb") as file:
         writer = FoxgloveWriter(file)
-        definition, _ = TYPES.generate_msgdef(names.MAGNETIC_FIELD, ros_version=2)
-        schema = writer.register_msgdef(names.MAGNETIC_FIELD, definition)
+        definition, _ = TYPES.generate_msgdef(cdr.MAGNETIC_FIELD, ros_version=2)
+        schema = writer.register_msgdef(cdr.MAGNETIC_FIELD, definition)
         writer.write_message("/imu/mag", schema, {"magnetic_field": {"y": 3e-5}}, START_NS)
         writer.finish()
     field = field_in(tmp_path / "theirs.mcap")
@@ -58,8 +59,8 @@ def test_a_database_that_was_cut_short_gives_its_first_messages(tmp_path):
     folder = write_foreign_bag(tmp_path / "bag", readings("/imu/mag", rows=range(400)))
     file = folder / "bag.db3"
     file.write_bytes(file.read_bytes()[:-16384])
-    bag = read_bag(folder, [names.RAW_FIELD])
-    found = bag.series[names.RAW_FIELD].values
+    bag = read_bag(folder, [topics.RAW.mag])
+    found = bag.series[topics.RAW.mag].values
     assert 200 < len(found) < 400
     assert (found == VALUES[: len(found)]).all()
     assert "damaged" in bag.remarks[0]
@@ -67,8 +68,8 @@ def test_a_database_that_was_cut_short_gives_its_first_messages(tmp_path):
 
 @pytest.mark.parametrize("topic", ["/sat1/imu/mag", "/mavros/compass"])
 def test_the_only_magnetometer_is_taken_and_that_is_said(tmp_path, topic):
-    bag = read_bag(write_foreign_bag(tmp_path / "bag", readings(topic)), [names.RAW_FIELD])
-    assert len(bag.series[names.RAW_FIELD]) == 20
+    bag = read_bag(write_foreign_bag(tmp_path / "bag", readings(topic)), [topics.RAW.mag])
+    assert len(bag.series[topics.RAW.mag]) == 20
     assert f"took {topic} as imu/mag" in bag.remarks[0]
 
 

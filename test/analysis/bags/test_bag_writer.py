@@ -8,7 +8,7 @@ from mcap.reader import make_reader
 from rosbags.rosbag2 import Reader
 from support.bags import START_NS, foxglove_messages, stamps_of, xyz
 
-from cubesat_adcs.analysis.bags import names
+from cubesat_adcs import cdr, topics
 from cubesat_adcs.analysis.bags.reader import read_bag
 from cubesat_adcs.analysis.bags.series import encoded_vectors
 from cubesat_adcs.analysis.bags.writer import BagWriter, Topic
@@ -16,7 +16,7 @@ from cubesat_adcs.errors import InputError
 from cubesat_adcs.scenario.load import load_scenario
 
 SCENARIO = load_scenario("flight", ["seed=7"])
-FIELD = Topic("/imu/mag", names.MAGNETIC_FIELD)
+FIELD = Topic("/imu/mag", cdr.MAGNETIC_FIELD)
 VALUES = np.random.default_rng(0).normal(size=(1000, 3))
 STAMPS = START_NS + 100_000_000 * np.arange(1000)
 
@@ -29,9 +29,9 @@ def add(bag, first, last, topic=FIELD):
 
 
 def assert_every_reader_finds(folder, rows):
-    ours = read_bag(folder, [names.RAW_FIELD])
+    ours = read_bag(folder, [topics.RAW.mag])
     assert not ours.remarks
-    assert ours.series[names.RAW_FIELD].values.tolist() == VALUES[rows].tolist()
+    assert ours.series[topics.RAW.mag].values.tolist() == VALUES[rows].tolist()
     theirs = foxglove_messages(folder)["/imu/mag"]
     assert stamps_of(theirs) == STAMPS[rows].tolist()
     assert [list(xyz(message.magnetic_field)) for message in theirs] == VALUES[rows].tolist()
@@ -51,7 +51,7 @@ def disk_full_at(size):
 
 def test_a_closed_bag_has_jazzys_metadata_an_index_and_compressed_chunks(tmp_path):
     bag = BagWriter(tmp_path, SCENARIO, {})
-    add(bag, 0, 100, Topic("/imu/data_raw", names.IMU))
+    add(bag, 0, 100, Topic("/imu/data_raw", cdr.IMU))
     bag.close()
     about = yaml.safe_load((tmp_path / "metadata.yaml").read_text())["rosbag2_bagfile_information"]
     assert (about["version"], about["storage_identifier"]) == (9, "mcap")
@@ -127,8 +127,8 @@ def test_a_file_cut_anywhere_gives_every_chunk_before_the_cut(ten_chunks, filler
     (file.parent / "metadata.yaml").write_text("rosbag2_bagfile_inf")
     for cut in np.random.default_rng(0).integers(sizes[0], sizes[-1], 12):
         file.write_bytes(content[:cut] + filler)
-        bag = read_bag(file.parent, [names.RAW_FIELD])
-        found = bag.series[names.RAW_FIELD].values
+        bag = read_bag(file.parent, [topics.RAW.mag])
+        found = bag.series[topics.RAW.mag].values
         assert len(found) >= 100 * (sizes <= cut).sum()
         assert (found[: 100 * (sizes <= cut).sum()] == VALUES[: 100 * (sizes <= cut).sum()]).all()
         assert "cut short" in bag.remarks[0]
@@ -139,8 +139,8 @@ def test_a_damaged_chunk_costs_only_itself(ten_chunks):
     content = bytearray(file.read_bytes())
     content[sizes[3] : sizes[3] + 20] = bytes(20)
     file.write_bytes(content)
-    bag = read_bag(file, [names.RAW_FIELD])
-    assert (bag.series[names.RAW_FIELD].values == VALUES[np.r_[:400, 500:1000]]).all()
+    bag = read_bag(file, [topics.RAW.mag])
+    assert (bag.series[topics.RAW.mag].values == VALUES[np.r_[:400, 500:1000]]).all()
     assert "1 damaged chunk" in bag.remarks[0]
 
 
@@ -156,7 +156,7 @@ def test_a_newer_scenario_is_named_and_does_not_cost_the_readings(tmp_path):
     bag = BagWriter(tmp_path, SCENARIO.model_copy(update={"version": 2}), {})
     add(bag, 0, 5)
     bag.close()
-    found = read_bag(tmp_path, [names.RAW_FIELD])
-    assert (found.scenario, len(found.series[names.RAW_FIELD])) == (None, 5)
+    found = read_bag(tmp_path, [topics.RAW.mag])
+    assert (found.scenario, len(found.series[topics.RAW.mag])) == (None, 5)
     assert "version should be 1" in found.scenario_problem
     assert found.remarks == [found.scenario_problem]

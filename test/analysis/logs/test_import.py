@@ -3,7 +3,7 @@ import pytest
 from support.bags import foxglove_messages, stamps_of, xyz
 from support.commands import command
 
-from cubesat_adcs.analysis.bags import names
+from cubesat_adcs import topics
 from cubesat_adcs.analysis.bags.reader import read_bag
 from cubesat_adcs.errors import InputError
 
@@ -70,8 +70,8 @@ def test_the_suchai_pass_imports_and_reports_with_its_bad_rows_counted(shared_da
     )
     # pandas finds 51 rows of NaN, and 5326 different times in the others.
     assert "5,400 rows: kept 5,326, dropped 74 (51 empty" in said
-    bag = read_bag(tmp_path / "bag", [names.RAW_IMU])
-    rate = bag.series[names.RAW_IMU]
+    bag = read_bag(tmp_path / "bag", [topics.RAW.imu])
+    rate = bag.series[topics.RAW.imu]
     assert (np.diff(rate.stamps_ns) > 0).all()
     assert np.degrees(np.linalg.norm(rate.vectors(), axis=1)).mean() == pytest.approx(57, abs=0.5)
     assert bag.scenario.orbit.tle[0].startswith("1 52191U")

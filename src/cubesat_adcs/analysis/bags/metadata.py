@@ -20,6 +20,7 @@ from rosbags.interfaces import (
 )
 from rosbags.rosbag2.metadata import dump_qos_v9
 
+NOTES_VERSION = 1  # of our own notes in a bag
 VERSION = 9
 _FOREVER = QosTime(9223372036, 854775807)
 

@@ -7,20 +7,22 @@ from typing import Any
 
 import yaml
 
-from cubesat_adcs.analysis.bags import names
+from cubesat_adcs import cdr
+from cubesat_adcs.analysis.bags.metadata import NOTES_VERSION
 from cubesat_adcs.analysis.bags.series import READABLE_KINDS, Series, SeriesBuilder
 from cubesat_adcs.analysis.bags.storage import Damaged, Sink, scan, storage_files
 from cubesat_adcs.errors import InputError
 from cubesat_adcs.scenario.load import scenario_from_text
 from cubesat_adcs.scenario.schema import Scenario
+from cubesat_adcs.topics import BAG_NOTES, BAG_SCENARIO, RAW
 
 MOST_MESSAGES = 10_000_000  # of one topic
 
 # The first type is the usual one. Where a bag has one topic of it, that topic is the sensor.
 _SENSOR_KINDS = {
-    names.RAW_IMU: (names.IMU, names.VECTOR),
-    names.RAW_FIELD: (names.MAGNETIC_FIELD, names.VECTOR),
-    names.RAW_SUN: (names.VECTOR,),
+    RAW.imu: (cdr.IMU, cdr.VECTOR),
+    RAW.mag: (cdr.MAGNETIC_FIELD, cdr.VECTOR),
+    RAW.sun: (cdr.VECTOR,),
 }
 
 
@@ -65,7 +67,7 @@ def read_bag(path: Path, topics: Iterable[str], remaps: Sequence[str] = ()) -> B
             what = "is a run with no bag. `adcs run` records one, and `adcs simulate` does not"
         raise InputError(f"{path} {what}")
     wanted = list(topics)
-    gathering = _Gathering([*wanted, names.SCENARIO, names.NOTES], _remapped(remaps, wanted))
+    gathering = _Gathering([*wanted, BAG_SCENARIO, BAG_NOTES], _remapped(remaps, wanted))
     _check_size(files[0].parent / "metadata.yaml", gathering)
     remarks = []
     for file in files:
@@ -75,10 +77,10 @@ def read_bag(path: Path, topics: Iterable[str], remaps: Sequence[str] = ()) -> B
             if not gathering.kinds and file == files[-1]:
                 raise InputError(f"{file} {damage}, and no message can be read from it") from None
             remarks.append(f"{file.name} {damage}; what is whole was read")
-    series = gathering.chosen(remarks)
-    notes = _notes_of(series.pop(names.NOTES, None), path)
+    notes = _notes_of(gathering.chosen([BAG_NOTES], "", remarks).get(BAG_NOTES), path)
+    series = gathering.chosen([*wanted, BAG_SCENARIO], str(notes.get("namespace", "")), remarks)
     scenario, problem = None, ""
-    if text := series.pop(names.SCENARIO, None):
+    if text := series.pop(BAG_SCENARIO, None):
         try:
             scenario = scenario_from_text(text.labels[0], f"the scenario in {path}")
         except InputError as error:  # the readings are still good
@@ -125,9 +127,11 @@ class _Gathering:
 
         return sink
 
-    def chosen(self, remarks: list[str]) -> dict[str, Series]:
+    def chosen(
+        self, wanted: Sequence[str], namespace: str, remarks: list[str]
+    ) -> dict[str, Series]:
         found = {}
-        for ours in self._wanted:
+        for ours in wanted:
             self._check_remap(ours)
             ranks = {t: self._rank(ours, t, b.kind) for t, b in self._builders.items() if len(b)}
             best = [topic for topic, rank in ranks.items() if rank == max(ranks.values()) > 0]
@@ -137,7 +141,8 @@ class _Gathering:
                 continue
             builder = self._builders[best[0]]
             found[ours] = builder.series()
-            if ours in _SENSOR_KINDS and best[0] not in (f"/{ours}", self._remapped.get(ours)):
+            expected = (f"{namespace}/{ours}", self._remapped.get(ours))
+            if ours in _SENSOR_KINDS and best[0] not in expected:
                 remarks.append(f"took {best[0]} as {ours}; --remap chooses another")
             if builder.undecodable:
                 remarks.append(f"{builder.undecodable} messages on {best[0]} cannot be decoded")
@@ -152,7 +157,7 @@ class _Gathering:
         if topic.endswith(f"/{ours}"):
             return 3 if topic == f"/{ours}" else 2
         is_processed = topic.rpartition("/")[0].endswith(("/filtered", "/calibrated"))
-        return int(ours in _SENSOR_KINDS and kind != names.VECTOR and not is_processed)
+        return int(ours in _SENSOR_KINDS and kind != cdr.VECTOR and not is_processed)
 
     def _check_remap(self, ours: str) -> None:
         if (theirs := self._remapped.get(ours)) is None:
@@ -189,9 +194,9 @@ def _notes_of(series: Series | None, path: Path) -> dict[str, Any]:
         return {}
     if not isinstance(notes, dict):
         return {}
-    if (version := notes.get("version", names.NOTES_VERSION)) != names.NOTES_VERSION:
+    if (version := notes.get("version", NOTES_VERSION)) != NOTES_VERSION:
         raise InputError(
             f"{path} has notes of version {version}, and this cubesat_adcs reads version "
-            f"{names.NOTES_VERSION}"
+            f"{NOTES_VERSION}"
         )
     return notes

@@ -1,9 +1,6 @@
-"""One topic's messages as arrays, and the CDR bytes that they are stored as.
+"""One topic's messages as arrays, with only the few doubles of each that matter."""
 
-Each of our types is a stamp, a string or two, and then doubles. Picking out the few doubles that
-matter is ten times as fast as building each message, and a day's run has ten million of them.
-"""
-
+import itertools
 import struct
 from array import array
 from collections.abc import Iterator
@@ -13,7 +10,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from cubesat_adcs.analysis.bags import names
+from cubesat_adcs import cdr, topics
+from cubesat_adcs.cdr import LAYOUTS, LITTLE_ENDIAN, Layout, encoded_string
 
 Array = NDArray[np.float64]
 Stamps = NDArray[np.int64]
@@ -22,27 +20,40 @@ Stamps = NDArray[np.int64]
 POSITION, ATTITUDE, ATTITUDE_VARIANCE = slice(0, 3), slice(3, 7), slice(7, 10)
 VELOCITY_BODY, RATE_BODY = slice(10, 13), slice(13, 16)
 
-_LITTLE_ENDIAN = b"\x00\x01\x00\x00"
 _BLOCK = 4096
 
 
-class _Layout(NamedTuple):
-    strings: int
-    doubles: int
-    kept: tuple[int, ...]
-    absent: tuple[int, ...] = ()  # covariances that we write as −1, which means "not measured"
+class _Columns(NamedTuple):
+    layout: Layout
+    kept: tuple[int, ...]  # of its doubles
 
 
-_LAYOUTS = {
-    names.IMU: _Layout(1, 37, (13, 14, 15, 16), absent=(4, 28)),
-    names.MAGNETIC_FIELD: _Layout(1, 12, (0, 1, 2)),
-    names.VECTOR: _Layout(1, 3, (0, 1, 2)),
-    names.POSE: _Layout(1, 7, (3, 4, 5, 6)),
-    names.ODOMETRY: _Layout(2, 85, (*range(7), 28, 35, 42, *range(43, 49))),
-    names.HEADER: _Layout(1, 0, ()),
-    names.STRING: _Layout(1, 0, ()),
+def _columns(kind: str, *parts: str | tuple[str, tuple[int, ...]]) -> _Columns:
+    """Keep whole parts, or some entries of a part."""
+    layout, kept = LAYOUTS[kind], list[int]()
+    for part in parts:
+        if isinstance(part, str):
+            kept += layout.indices(part)
+        else:
+            kept += [layout.indices(part[0])[entry] for entry in part[1]]
+    return _Columns(layout, tuple(kept))
+
+
+_COLUMNS = {
+    cdr.IMU: _columns(cdr.IMU, "angular_velocity", ("angular_velocity_covariance", (0,))),
+    cdr.MAGNETIC_FIELD: _columns(cdr.MAGNETIC_FIELD, "magnetic_field"),
+    cdr.VECTOR: _columns(cdr.VECTOR, "vector"),
+    cdr.POSE: _columns(cdr.POSE, "orientation"),
+    cdr.ODOMETRY: _columns(
+        cdr.ODOMETRY,
+        *("position", "orientation", ("pose_covariance", (21, 28, 35))),
+        *("linear_velocity", "angular_velocity"),
+    ),
+    cdr.HEADER: _columns(cdr.HEADER),
+    cdr.STRING: _columns(cdr.HEADER),
 }
-READABLE_KINDS = frozenset(_LAYOUTS)
+_NOT_MEASURED = ("orientation_covariance", "linear_acceleration_covariance")  # they start with −1
+READABLE_KINDS = frozenset(_COLUMNS)
 
 
 @dataclass(frozen=True)
@@ -64,9 +75,14 @@ class Series:
     def __len__(self) -> int:
         return len(self.stamps_ns)
 
+    def rows(self, chosen: NDArray[np.bool_]) -> "Series":
+        labels = list(itertools.compress(self.labels, chosen))
+        arrays = (self.stamps_ns[chosen], self.logged_ns[chosen], self.values[chosen])
+        return Series(self.topic, self.kind, *arrays, labels)
+
     def vectors(self) -> Array:
         """Return a sensor's x, y, z, with NaN where it said that it had no reading."""
-        if self.kind != names.IMU:
+        if self.kind != cdr.IMU:
             return self.values[:, :3]
         return np.where(self.values[:, 3:] < 0, np.nan, self.values[:, :3])
 
@@ -75,10 +91,10 @@ class SeriesBuilder:
     def __init__(self, topic: str, kind: str) -> None:
         self.topic, self.kind = topic, kind
         self.undecodable = 0
-        layout = _LAYOUTS[kind]
-        self._width, self._has_child = len(layout.kept), layout.strings == 2
-        doubles = "".join("d" if i in layout.kept else "8x" for i in range(layout.doubles))
-        start = "4x0s0sI" if kind == names.STRING else "4xiII"
+        layout, kept = _COLUMNS[kind]
+        self._width, self._has_child = len(kept), layout.frames == 2
+        doubles = "".join("d" if i in kept else "8x" for i in range(layout.doubles))
+        start = "4x0s0sI" if kind == cdr.STRING else "4xiII"
         self._text_at = struct.calcsize(f"<{start}")
         # By the second byte of a message, which gives its byte order.
         self._formats = [
@@ -121,32 +137,28 @@ class SeriesBuilder:
         )
 
 
-def stamp_in(data: bytes) -> int:
-    """Return the stamp of a message that starts with a header."""
-    seconds, nanoseconds = struct.unpack_from("<iI" if data[1] else ">iI", data, 4)
-    return int(seconds * 1_000_000_000 + nanoseconds)
+def field_stamps_ns(stamps_ns: Stamps, ages_s: Array) -> Stamps:
+    """Return, from `filtered/ages`, the stamp of the field reading that each sample took."""
+    field_ages_s = np.nan_to_num(ages_s[:, topics.AGED.index(topics.RAW.mag)])
+    return stamps_ns - np.round(field_ages_s * 1e9).astype(np.int64)
 
 
 def encoded_text(text: str) -> bytes:
-    return _LITTLE_ENDIAN + _string(text)
+    return LITTLE_ENDIAN + encoded_string(text)
 
 
 def encoded_vectors(kind: str, frame_id: str, stamps_ns: Stamps, vectors: Array) -> Iterator[bytes]:
     """Yield an Imu, MagneticField or Vector3Stamped for each reading."""
-    layout, frame = _LAYOUTS[kind], _string(frame_id)
+    (layout, kept), frame = _COLUMNS[kind], encoded_string(frame_id)
+    absent = [layout.parts[part].start for part in _NOT_MEASURED if part in layout.parts]
     frame += bytes(-len(frame) % 8)
     fields = [("order", "V4"), ("seconds", "<i4"), ("nanoseconds", "<u4")]
     shape = np.dtype([*fields, ("frame", f"V{len(frame)}"), ("doubles", "<f8", layout.doubles)])
     for start in range(0, len(stamps_ns), _BLOCK):
         stamps = stamps_ns[start : start + _BLOCK]
         block = np.zeros(len(stamps), shape)
-        block["order"], block["frame"] = np.void(_LITTLE_ENDIAN), np.void(frame)
+        block["order"], block["frame"] = np.void(LITTLE_ENDIAN), np.void(frame)
         block["seconds"], block["nanoseconds"] = np.divmod(stamps, 1_000_000_000)
-        block["doubles"][:, list(layout.kept[:3])] = vectors[start : start + _BLOCK]
-        block["doubles"][:, list(layout.absent)] = -1.0
+        block["doubles"][:, list(kept[:3])] = vectors[start : start + _BLOCK]
+        block["doubles"][:, absent] = -1.0
         yield from block.view(f"V{shape.itemsize}").tolist()
-
-
-def _string(text: str) -> bytes:
-    content = text.encode(errors="replace") + b"\0"
-    return struct.pack("<I", len(content)) + content

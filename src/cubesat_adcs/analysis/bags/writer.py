@@ -22,7 +22,8 @@ from rosbags.rosbag2 import CompressionMode
 from rosbags.rosbag2.storage_mcap import McapWriter
 from rosbags.typesys import Stores, get_typestore
 
-from cubesat_adcs.analysis.bags import metadata, names
+from cubesat_adcs import cdr, topics
+from cubesat_adcs.analysis.bags import metadata
 from cubesat_adcs.analysis.bags.series import encoded_text
 from cubesat_adcs.analysis.bags.storage import MCAP_MAGIC
 from cubesat_adcs.scenario.load import scenario_text
@@ -62,10 +63,10 @@ class BagWriter:
         self._connections: dict[Topic, Connection] = {}
         self._topic_texts: dict[int, str] = {}
         self._stalled = False
-        notes_text = yaml.safe_dump({"version": names.NOTES_VERSION, **notes}, sort_keys=False)
+        notes_text = yaml.safe_dump({"version": metadata.NOTES_VERSION, **notes}, sort_keys=False)
         self._preface = {
-            names.SCENARIO: encoded_text(scenario_text(scenario)),
-            names.NOTES: encoded_text(notes_text),
+            topics.BAG_SCENARIO: encoded_text(scenario_text(scenario)),
+            topics.BAG_NOTES: encoded_text(notes_text),
         }
         self.save()
 
@@ -76,7 +77,7 @@ class BagWriter:
         if topic not in self._connections:
             preface, self._preface = self._preface, {}  # it waited for the first message's time
             for name, text in preface.items():
-                self.write(Topic(f"/{name}", names.STRING, latched=True), logged_ns, text)
+                self.write(Topic(f"/{name}", cdr.STRING, latched=True), logged_ns, text)
             self._add(topic)
         self._storage.write(self._connections[topic], logged_ns, data)
 
@@ -119,10 +120,10 @@ class BagWriter:
 
     def _information(self) -> str:
         storage = self._storage
-        topics = ((text, storage.channel_stats[key]) for key, text in self._topic_texts.items())
+        counts = ((text, storage.channel_stats[key]) for key, text in self._topic_texts.items())
         end_ns = storage.message_end_time
         start_ns = min(storage.message_start_time, end_ns)
-        return metadata.information_text(storage.path.name, start_ns, end_ns, topics)
+        return metadata.information_text(storage.path.name, start_ns, end_ns, counts)
 
     def _write_metadata(self, information: str) -> None:
         draft = self._folder / "metadata.yaml.new"

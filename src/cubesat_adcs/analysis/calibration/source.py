@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cubesat_adcs.analysis.bags import names
-from cubesat_adcs.analysis.bags.reader import is_bag, read_bag
+from cubesat_adcs import topics
+from cubesat_adcs.analysis.bags.reader import Bag, is_bag, read_bag
+from cubesat_adcs.analysis.bags.series import field_stamps_ns
 from cubesat_adcs.analysis.logs.numbers import Array
 from cubesat_adcs.analysis.logs.sensor_log import Readings, Timing, Wanted, read_log
 from cubesat_adcs.analysis.logs.times import UNIX_RANGE_S
@@ -17,7 +18,7 @@ from cubesat_adcs.analysis.logs.units import GYRO, MAGNETOMETER, Sensor, unit_sc
 from cubesat_adcs.errors import InputError
 from cubesat_adcs.scenario.schema import Scenario
 
-_TOPICS = {MAGNETOMETER: names.RAW_FIELD, GYRO: names.RAW_IMU}
+_TOPICS = {MAGNETOMETER: topics.RAW.mag, GYRO: topics.RAW.imu}
 _FIELD_WINDOW_S = 20.0  # in orbit the field turns by itself, but little in this time
 
 
@@ -71,7 +72,8 @@ def _from_bag(path: Path, sensor: Sensor, choices: Choices) -> Source:
     if choices.columns or choices.sheet or choices.decimal:
         raise InputError(f"{path} is a bag, which has no columns or sheets. --remap names a topic")
     topic = _TOPICS[sensor]
-    bag = read_bag(path, dict.fromkeys([topic, names.RAW_FIELD]), choices.remaps)
+    bag = read_bag(path, dict.fromkeys([topic, topics.RAW.mag, topics.AGES]), choices.remaps)
+    _keep_quiet_fields(bag)
     series = bag.require(topic)
     vectors = series.vectors()
     whole = np.isfinite(vectors).all(axis=1) & (vectors.any(axis=1) | (sensor is GYRO))
@@ -92,7 +94,7 @@ def _from_bag(path: Path, sensor: Sensor, choices: Choices) -> Source:
             or (bag.notes.get("mode") == "import" and scenario.orbit.tle)
         )
     )
-    if sensor is GYRO and (field := bag.series.get(names.RAW_FIELD)):
+    if sensor is GYRO and (field := bag.series.get(topics.RAW.mag)):
         times_s = field.stamps_ns * 1e-9
         beside = field.vectors()[(times_s >= unix_s.min()) & (times_s <= unix_s.max())]
         window = int(len(beside) * _FIELD_WINDOW_S / max(np.ptp(unix_s), _FIELD_WINDOW_S))
@@ -105,6 +107,20 @@ def _from_bag(path: Path, sensor: Sensor, choices: Choices) -> Source:
         beside,
         window,
     )
+
+
+def _keep_quiet_fields(bag: Bag) -> None:
+    """Another package's driver also reads during the pulses. The run chose among them."""
+    field, ages = bag.series.get(topics.RAW.mag), bag.series.get(topics.AGES)
+    if not (field and ages and ages.kind == topics.kind_of(topics.AGES)):
+        return
+    taken_ns = field_stamps_ns(ages.stamps_ns, ages.values)
+    if (taken_ns != ages.stamps_ns).any():
+        quiet = np.isin(field.stamps_ns, taken_ns)
+        bag.series[topics.RAW.mag] = field.rows(quiet)
+        bag.remarks.append(
+            f"left out {(~quiet).sum():,} field readings made while a coil may have been on"
+        )
 
 
 def _chosen_rows(text: str | None, count: int) -> slice:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cubesat_adcs.analysis.bags import names
+from cubesat_adcs import topics
 from cubesat_adcs.analysis.bags.series import Array, Stamps, encoded_vectors
 from cubesat_adcs.analysis.bags.writer import BagWriter, Topic
 from cubesat_adcs.analysis.logs.sensor_log import SensorLog
@@ -22,9 +22,12 @@ REPEATED, OUT_OF_ORDER = "with a repeated time", "with a time that jumps back or
 
 # In the order that a sample is published: the field is last, as it is what the filter waits for.
 _TOPICS = {
-    GYRO.name: (Topic(f"/{names.RAW_IMU}", names.IMU), "imu_link"),
-    SUN.name: (Topic(f"/{names.RAW_SUN}", names.VECTOR), "sun_link"),
-    MAGNETOMETER.name: (Topic(f"/{names.RAW_FIELD}", names.MAGNETIC_FIELD), "mag_link"),
+    sensor.name: (Topic(f"/{topic}", topics.kind_of(topic)), topics.SENSOR_FRAMES[topic])
+    for sensor, topic in (
+        (GYRO, topics.RAW.imu),
+        (SUN, topics.RAW.sun),
+        (MAGNETOMETER, topics.RAW.mag),
+    )
 }
 _ROWS_PER_SAVE = 20_000
 _GAP_STEPS = 3.5

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from cubesat_adcs.analysis.bags import names, series
+from cubesat_adcs.analysis.bags import series
 from cubesat_adcs.analysis.bags.reader import Bag, read_bag
 from cubesat_adcs.analysis.bags.series import Series, Stamps
 from cubesat_adcs.analysis.report.bag_surroundings import TargetHistory, add_surroundings
@@ -17,18 +17,21 @@ from cubesat_adcs.flight.modes import MODE_NAMES
 from cubesat_adcs.geometry.euler import to_roll_pitch_yaw
 from cubesat_adcs.scenario.flight_config import rod_config
 from cubesat_adcs.scenario.schema import Scenario
+from cubesat_adcs.topics import (
+    DIPOLE,
+    ESTIMATE,
+    FILTERED,
+    MODE_TICK,
+    RAW,
+    TARGET,
+    TRIAD,
+    TRUTH,
+    kind_of,
+)
 
-_TRUTH, _ESTIMATE, _TRIAD = "truth/odom", "attitude/estimate", "attitude/triad"
-_RATE, _FIELD = "filtered/imu", "filtered/mag"
-_DIPOLE, _MODE, _TARGET = "torquer/dipole", "mode/tick", "pointing/target"
-_RAW = {_FIELD: names.RAW_FIELD, _RATE: names.RAW_IMU}
+_RAW = {FILTERED.mag: RAW.mag, FILTERED.imu: RAW.imu}
 _KINDS = {
-    **dict.fromkeys((_TRUTH, _ESTIMATE), names.ODOMETRY),
-    **dict.fromkeys((_DIPOLE, _TARGET), names.VECTOR),
-    _TRIAD: names.POSE,
-    _RATE: names.IMU,
-    _FIELD: names.MAGNETIC_FIELD,
-    _MODE: names.HEADER,
+    topic: kind_of(topic) for topic in (TRUTH, ESTIMATE, DIPOLE, TARGET, TRIAD, *_RAW, MODE_TICK)
 }
 _BLOCK_ROWS = 10_000
 _HELD_PERIODS = 3  # a reading stands for this many of its topic's periods, and is then unknown
@@ -68,7 +71,7 @@ def bag_states(bag: Bag, scenario: Scenario | None, notes: list[str]) -> Iterato
         notes.append("The bag has no topic that a report plots. --remap THEIRS:=OURS names one.")
         return
     # Truth has every sample of a simulation. Elsewhere the busiest topic sets the rows.
-    clock = topics.get(_TRUTH) or max(topics.values(), key=lambda topic: len(topic.stamps_ns))
+    clock = topics.get(TRUTH) or max(topics.values(), key=lambda topic: len(topic.stamps_ns))
     if clock.left_out:
         notes.append(f"Messages left out for a repeated or missing stamp: {clock.left_out:,}.")
     raw = [
@@ -78,12 +81,12 @@ def bag_states(bag: Bag, scenario: Scenario | None, notes: list[str]) -> Iterato
         notes.append(f"Shown raw, in the sensor's axes and with no calibration: {', '.join(raw)}.")
     stamps_ns, first_ns = clock.stamps_ns, int(clock.stamps_ns[0])
     origin_ns = scenario.origin_ns(first_ns, bag.real_time) if scenario else first_ns
-    simulated = scenario if _TRUTH in topics else None
+    simulated = scenario if TRUTH in topics else None
     if simulated:  # the rows of its states.csv
         rows = np.round((stamps_ns - origin_ns) / simulated.step_ns) // simulated.steps_per_row
         stamps_ns = stamps_ns[np.unique(rows, return_index=True)[1]]
-    coils = _Coils(topics[_DIPOLE], scenario) if scenario and _DIPOLE in topics else None
-    targets = TargetHistory(simulated, bag.series.get(_TARGET), origin_ns) if simulated else None
+    coils = _Coils(topics[DIPOLE], scenario) if scenario and DIPOLE in topics else None
+    targets = TargetHistory(simulated, bag.series.get(TARGET), origin_ns) if simulated else None
     for start in range(0, len(stamps_ns), _BLOCK_ROWS):
         block_ns = stamps_ns[start : start + _BLOCK_ROWS]
         states = States({"t": (block_ns - origin_ns) / 1e9})
@@ -103,32 +106,36 @@ def _topics(bag: Bag) -> dict[str, _Topic]:
     for name, raw in _RAW.items():
         if messages := found.get(name) or found.get(raw):
             topics[name] = _Topic(messages, messages.vectors())
-    estimate = _ESTIMATE if _ESTIMATE in found else _TRIAD
+    estimate = ESTIMATE if ESTIMATE in found else TRIAD
     topics |= {
-        n: _Topic(found[n], found[n].values) for n in (_TRUTH, estimate, _DIPOLE) if n in found
+        n: _Topic(found[n], found[n].values) for n in (TRUTH, estimate, DIPOLE) if n in found
     }
-    if ticks := found.get(_MODE):
+    if ticks := found.get(MODE_TICK):
         numbers = {name: number for number, name in enumerate(MODE_NAMES)}
         modes = np.fromiter((numbers.get(label, np.nan) for label in ticks.labels), np.float64)
-        topics[_MODE] = _Topic(ticks, modes[:, None])
+        topics[MODE_TICK] = _Topic(ticks, modes[:, None])
     return topics
 
 
 def _add_topics(states: States, values: dict[str, Array]) -> None:
-    for topic, columns in ((_RATE, axes("est_w")), (_DIPOLE, axes("m")), (_MODE, ("mode",))):
+    for topic, columns in (
+        (FILTERED.imu, axes("est_w")),
+        (DIPOLE, axes("m")),
+        (MODE_TICK, ("mode",)),
+    ):
         if topic in values:
             states.put(columns, values[topic])
-    if _FIELD in values:
-        states.put(axes("b"), _zero_as_unknown(values[_FIELD]))
-    if _TRIAD in values:
-        states.put(ESTIMATED_ATTITUDE, _zero_as_unknown(values[_TRIAD]))
-    if (estimate := values.get(_ESTIMATE)) is not None:
+    if FILTERED.mag in values:
+        states.put(axes("b"), _zero_as_unknown(values[FILTERED.mag]))
+    if TRIAD in values:
+        states.put(ESTIMATED_ATTITUDE, _zero_as_unknown(values[TRIAD]))
+    if (estimate := values.get(ESTIMATE)) is not None:
         states.put(ESTIMATED_ATTITUDE, _zero_as_unknown(estimate[:, series.ATTITUDE]))
         states.put(axes("est_w"), _zero_as_unknown(estimate[:, series.RATE_BODY]))
         variance = estimate[:, series.ATTITUDE_VARIANCE].sum(axis=1)
         known = (variance > 0) & np.isfinite(states["est_qw"])
         states.columns["est_sigma"] = np.sqrt(np.where(known, variance, np.nan))
-    if (truth := values.get(_TRUTH)) is not None:
+    if (truth := values.get(TRUTH)) is not None:
         states.put(ATTITUDE, _zero_as_unknown(truth[:, series.ATTITUDE]))
         states.put(axes("w"), truth[:, series.RATE_BODY])
         states.put(axes("r"), _zero_as_unknown(truth[:, series.POSITION]))

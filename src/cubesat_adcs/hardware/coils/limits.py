@@ -13,6 +13,10 @@ _TIME_CONSTANTS = 7.0  # leaves 0.1% of the current even in a bridge that brakes
 _SETTLE_MARGIN_S = 0.001
 _MEASURING_S = 0.02  # for the magnetometer's conversion, and the law
 
+ANSWER_S = 0.005  # from a sample to its request
+USUAL_LATENCY_S = 0.02  # of another package's magnetometer driver, at 50 Hz or more
+_LEAST_ON_FRACTION = 0.35  # under this, a whole pulse in every other period does more
+
 
 class Timing(NamedTuple):
     period_s: float
@@ -32,9 +36,11 @@ def timing_of(scenario: Scenario) -> Timing:
     return Timing(period_s, on_fraction * period_s, settle_s, least_off_s)
 
 
-def with_real_timing(scenario: Scenario) -> Scenario:
+def with_real_timing(scenario: Scenario, external_magnetometer: bool = False) -> Scenario:
     """Return the scenario with the timing that the torquer will keep, so that all nodes agree."""
     timing = timing_of(scenario)
+    if external_magnetometer:
+        timing = _with_time_for_a_driver(timing, scenario.magnetometer.latency_s)
     kept = {
         "step_s": (scenario.step_s, timing.period_s),
         "torquers.on_fraction": (scenario.torquers.on_fraction, timing.on_s / timing.period_s),
@@ -47,6 +53,17 @@ def with_real_timing(scenario: Scenario) -> Scenario:
         f"of each period, so {' and '.join(f'{key} is {v:g}' for key, v in changes.items())}"
     )
     return with_values(scenario, changes)
+
+
+def _with_time_for_a_driver(timing: Timing, latency_s: float | None) -> Timing:
+    """Its first clean reading comes after its latency, and up to one of its periods."""
+    latency_s = USUAL_LATENCY_S if latency_s is None else latency_s
+    least_off_s = timing.settle_s + latency_s + USUAL_LATENCY_S + ANSWER_S
+    on_fraction = math.floor(100 * (1 - least_off_s / timing.period_s)) / 100
+    if on_fraction < _LEAST_ON_FRACTION:
+        return timing
+    on_s = min(timing.on_s, on_fraction * timing.period_s)
+    return timing._replace(on_s=on_s, least_off_s=least_off_s)
 
 
 def check_circuit(scenario: Scenario, bus: str) -> str:

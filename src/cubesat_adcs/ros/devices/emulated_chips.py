@@ -3,8 +3,7 @@
 import atexit
 from contextlib import ExitStack
 
-from cubesat_adcs.hardware.bus import check_bus
-from cubesat_adcs.hardware.emulated.link import is_emulated
+from cubesat_adcs.hardware.bus_names import check_bus, is_emulated
 from cubesat_adcs.scenario.schema import Scenario
 
 _kept = ExitStack()

@@ -4,18 +4,19 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from geometry_msgs.msg import Vector3Stamped
-from std_msgs.msg import Header
-
 from cubesat_adcs import topics
+from cubesat_adcs.cdr import Message
 from cubesat_adcs.errors import RunError
 from cubesat_adcs.flight.allocation import Drive
+from cubesat_adcs.flight.command import Command
 from cubesat_adcs.hardware.coils.driver import CoilDriver
 from cubesat_adcs.hardware.coils.limits import timing_of
 from cubesat_adcs.hardware.coils.pulser import Clocks, Pulser
 from cubesat_adcs.ros.diagnostics import ERROR, OK
-from cubesat_adcs.ros.messages import RELIABLE, Outlet, VectorOutlet, stamp_of, vec3_of
 from cubesat_adcs.ros.node import AdcsNode
+from cubesat_adcs.ros.publishers import Publisher, VectorPublisher
+from cubesat_adcs.ros.requests import RequestArbiter, needs_arbiter
+from cubesat_adcs.ros.subscriptions import subscribe
 
 _BEAT_S = 0.05
 _BEATS_PER_HOLD = 5
@@ -26,9 +27,12 @@ class Pulses:
         self._node, self._coils = node, coils
         self._pulser: Pulser | None = None
         self._stamp_ns = -1
-        self._quiet = Outlet(node, Header, topics.QUIET)
-        self._duty, self._dipole = (VectorOutlet(node, t) for t in (topics.DUTY, topics.DIPOLE))
-        node.create_subscription(Vector3Stamped, topics.REQUEST, self._hear_request, RELIABLE)
+        self._quiet = Publisher(node, topics.QUIET)
+        self._duty, self._dipole = (VectorPublisher(node, t) for t in (topics.DUTY, topics.DIPOLE))
+        if needs_arbiter(node):
+            RequestArbiter(node, self._command)
+        else:
+            subscribe(node, topics.REQUEST, self._on_request)
         hold_s = node.scenario.torquers.heartbeat_hold_s
         node.every(min(_BEAT_S, hold_s / _BEATS_PER_HOLD), self._beat)
         self._alarm = node.every(_BEAT_S, self._wake)
@@ -48,14 +52,16 @@ class Pulses:
     def fault(self, part: str, text: str) -> None:
         self._node.health.set(part, ERROR if text else OK, text or "well")
 
-    def _hear_request(self, request: Vector3Stamped) -> None:
+    def _on_request(self, request: Message) -> None:
+        self._command(request.stamp_ns, Command(request.vector()))
+
+    def _command(self, stamp_ns: int, command: Command) -> None:
         if self._pulser:
-            stamp_ns = stamp_of(request.header)
             by_hand = stamp_ns != self._stamp_ns and not self._node.count_publishers(
-                self._node.resolve_topic_name(topics.RAW_FIELD)
+                self._node.resolve_topic_name(topics.RAW.mag)
             )
             with self._attending(self._pulser) as pulser:
-                pulser.command(stamp_ns, vec3_of(request.vector), any_stamp=by_hand)
+                pulser.command(stamp_ns, command.dipole_body, any_stamp=by_hand)
 
     def _wake(self) -> None:
         node = self._node

@@ -17,7 +17,7 @@ class SensorNode(AdcsNode, Generic[T]):
     _bus: Bus | None = None
 
     def publish(self, stamp_ns: int, reading: T | None) -> None:
-        """Send a reading, or word that there is none for this sample."""
+        """Send a reading, or say that there is none for this sample."""
         raise NotImplementedError
 
     def connect(self) -> None:

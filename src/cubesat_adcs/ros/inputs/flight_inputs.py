@@ -1,147 +1,138 @@
-"""Rebuild from topics the very values that the compiled loop hands to each part of flight code."""
+"""Rebuild from topics the very `Sample` that the compiled loop hands to each stage."""
 
 from collections.abc import Callable
 from enum import Flag, auto
-from typing import Any, NamedTuple
-
-from geometry_msgs.msg import PoseStamped, Vector3Stamped
-from nav_msgs.msg import Odometry
-from sensor_msgs.msg import Imu, MagneticField
-from std_msgs.msg import Header
 
 from cubesat_adcs import topics
-from cubesat_adcs.flight.estimate import Estimate, attitude_only
+from cubesat_adcs.cdr import Message
+from cubesat_adcs.flight.command import NO_COMMAND, Command
+from cubesat_adcs.flight.estimate import NO_ESTIMATE, Estimate, attitude_only
 from cubesat_adcs.flight.modes import MODE_NAMES, SAFE
-from cubesat_adcs.flight.readings import Readings
-from cubesat_adcs.geometry.rotations import UNKNOWN_ATTITUDE
-from cubesat_adcs.geometry.vectors import ZERO, Vec3, as_mat3, norm
+from cubesat_adcs.flight.readings import RawReadings, Readings
+from cubesat_adcs.flight.stages import Sample
+from cubesat_adcs.geometry.vectors import ZERO, Vec3, norm
 from cubesat_adcs.ros.inputs.sample_gate import Messages, SampleGate
-from cubesat_adcs.ros.messages import (
-    RELIABLE,
-    gyro_works,
-    is_sound,
-    quat_of,
-    rate_of,
-    stamp_of,
-    vec3_of,
-)
 from cubesat_adcs.ros.node import AdcsNode
+from cubesat_adcs.ros.subscriptions import subscribe
 
 _LEAST_FIELD_T = 1e-15  # less is a driver's unset memory, and the laws divide by its square
+_MODES = {name.encode(): mode for mode, name in enumerate(MODE_NAMES)}
+_LEARNT = (topics.GYRO_BIAS, topics.RESIDUAL_DIPOLE, topics.CENTRE_OF_MASS)
 
 
 class Needs(Flag):
+    """What a node does not ask for is zero or unknown in its `Sample`."""
+
     RATE = auto()
     FIELD = auto()
     SUN = auto()
+    CALIBRATED = auto()  # all three, before smoothing
     ESTIMATE = auto()  # TRIAD's takes its rate from RATE
     MODE = auto()
-    DIPOLE = auto()  # the torquer's answer to this sample
-    LAST_DIPOLE = auto()  # its answer to the sample before
+    LAST_COMMAND = auto()  # the torquer's answer to the sample before
 
 
-class Sample(NamedTuple):
-    """What was not asked for is zero or unknown."""
-
-    stamp_ns: int
-    readings: Readings
-    estimate: Estimate
-    mode: int
-    dipole: Vec3  # for DIPOLE or LAST_DIPOLE
-
-
-def readings_of(time_s: float, imu: Any, field: Any, sun: Any) -> Readings:
-    """Any of the three messages may be None."""
-    gyro_ok = imu is not None and gyro_works(imu)
-    field_t = ZERO if field is None else vec3_of(field.magnetic_field)
-    return Readings(
-        time_s,
-        rate_of(imu) if gyro_ok else ZERO,
-        field_t if norm(field_t) > _LEAST_FIELD_T else ZERO,
-        ZERO if sun is None else vec3_of(sun.vector),
-        gyro_ok,
-    )
+def topics_for(node: AdcsNode, needs: Needs) -> list[str]:
+    estimate = [topics.TRIAD]
+    if node.scenario.estimator.kind == "mekf":
+        estimate = [topics.ESTIMATE, *(() if "estimator" in node.graph.replaced else _LEARNT)]
+    offered = {
+        Needs.RATE: [topics.FILTERED.imu],
+        Needs.FIELD: [topics.FILTERED.mag],
+        Needs.SUN: [topics.FILTERED.sun],
+        Needs.CALIBRATED: list(topics.CALIBRATED),
+        Needs.ESTIMATE: estimate,
+        Needs.MODE: [topics.MODE_TICK],
+    }
+    return [topic for need in needs for topic in offered.get(need, ())]
 
 
 class FlightInputs:
     def __init__(
-        self,
-        node: AdcsNode,
-        needs: Needs,
-        on_sample: Callable[[Sample], None],
-        source: str = topics.FILTERED,
+        self, node: AdcsNode, needs: Needs, on_sample: Callable[[int, Sample], None]
     ) -> None:
+        """Calls `on_sample(stamp_ns, sample)`."""
         self._node, self._on_sample = node, on_sample
-        self._imu, self._field, self._sun = (f"{source}/{end}" for end in ("imu", "mag", "sun"))
-        estimate: dict[str, type] = {topics.TRIAD: PoseStamped}
-        if node.scenario.estimator.kind == "mekf":
-            learnt = (topics.GYRO_BIAS, topics.RESIDUAL_DIPOLE, topics.CENTRE_OF_MASS)
-            estimate = {topics.ESTIMATE: Odometry, **dict.fromkeys(learnt, Vector3Stamped)}
-        offered = {
-            Needs.RATE: {self._imu: Imu},
-            Needs.FIELD: {self._field: MagneticField},
-            Needs.SUN: {self._sun: Vector3Stamped},
-            Needs.ESTIMATE: estimate,
-            Needs.MODE: {topics.MODE_TICK: Header},
-            Needs.DIPOLE: {topics.DIPOLE: Vector3Stamped},
-        }
-        kinds = {topic: kind for need in needs for topic, kind in offered.get(need, {}).items()}
-        self._last_dipole = _LastDipole(node, self._deliver) if Needs.LAST_DIPOLE in needs else None
-        SampleGate(node, kinds, self._last_dipole.hold if self._last_dipole else self._deliver)
+        held = _LastCommand(node, self._deliver).hold if Needs.LAST_COMMAND in needs else None
+        SampleGate(node, topics_for(node, needs), held or self._deliver)
 
-    def _deliver(self, stamp_ns: int, messages: Messages) -> None:
-        get = messages.get
-        time_s = self._node.time_s(stamp_ns)
-        readings = readings_of(time_s, get(self._imu), get(self._field), get(self._sun))
-        tick, dipole = get(topics.MODE_TICK), get(topics.DIPOLE)
-        self._on_sample(
-            Sample(
-                stamp_ns,
-                readings,
-                _estimate_of(messages, readings.rate_body),
-                MODE_NAMES.index(tick.frame_id) if tick and tick.frame_id in MODE_NAMES else SAFE,
-                ZERO if dipole is None else vec3_of(dipole.vector),
-            )
-        )
+    def _deliver(self, stamp_ns: int, messages: Messages, last: Command = NO_COMMAND) -> None:
+        if changes := self._node.changes:
+            changes.before_sample(stamp_ns)
+        self._on_sample(stamp_ns, sample_of(self._node.time_s(stamp_ns), messages, last))
 
 
-class _LastDipole:
+class _LastCommand:
     """Adds the answer to the sample before. In lock-step it is sure to come, and is awaited."""
 
-    def __init__(self, node: AdcsNode, deliver: Callable[[int, Messages], None]) -> None:
+    def __init__(self, node: AdcsNode, deliver: Callable[[int, Messages, Command], None]) -> None:
         self._waits, self._deliver = node.setup.lock_step, deliver
         self._before_ns = -1
-        self._answer: Any = None
+        self._command: Command | None = None
         self._held: tuple[int, Messages] | None = None
         topic = topics.REPLAYED_DIPOLE if node.setup.mode == "replay" else topics.DIPOLE
-        node.create_subscription(Vector3Stamped, topic, self._hear, RELIABLE)
+        subscribe(node, topic, self._on_dipole)
 
     def hold(self, stamp_ns: int, messages: Messages) -> None:
         self._held = (stamp_ns, messages)
-        if self._answer is not None or not self._waits or self._before_ns < 0:
+        if self._command is not None or not self._waits or self._before_ns < 0:
             self._release()
 
-    def _hear(self, message: Vector3Stamped) -> None:
-        if stamp_of(message.header) == self._before_ns and is_sound(message):
-            self._answer = message
+    def _on_dipole(self, dipole: Message) -> None:
+        if dipole.stamp_ns == self._before_ns and dipole.is_finite():
+            self._command = Command(dipole.vector())
             self._release()
 
     def _release(self) -> None:
         if self._held is not None:
             (self._before_ns, messages), self._held = self._held, None
-            messages[topics.DIPOLE], self._answer = self._answer, None
-            self._deliver(self._before_ns, messages)
+            command, self._command = self._command or NO_COMMAND, None
+            self._deliver(self._before_ns, messages, command)
+
+
+def sample_of(time_s: float, messages: Messages, last_command: Command = NO_COMMAND) -> Sample:
+    smoothed = Readings(time_s, *_sensors(messages, topics.FILTERED))
+    calibrated = Readings(time_s, *_sensors(messages, topics.CALIBRATED))
+    estimate, tick = _estimate_of(messages, smoothed.rate_body), messages.get(topics.MODE_TICK)
+    return Sample(calibrated, smoothed, last_command, estimate, mode_of(tick) if tick else SAFE)
+
+
+def raw_readings_of(time_s: float, messages: Messages) -> RawReadings:
+    return RawReadings(time_s, *_sensors(messages, topics.RAW))
+
+
+def mode_of(tick: Message) -> int:
+    return _MODES.get(tick.frame, SAFE)
+
+
+def rate_of(imu: Message) -> Vec3 | None:
+    """A covariance that starts with −1 is ROS's way to say that there is no reading."""
+    has_reading = imu.part("angular_velocity_covariance")[0] >= 0.0
+    return imu.vector("angular_velocity") if has_reading else None
+
+
+def _sensors(messages: Messages, names: topics.ReadingTopics) -> tuple[Vec3, Vec3, Vec3, bool]:
+    imu, mag, sun = messages.get(names.imu), messages.get(names.mag), messages.get(names.sun)
+    rate = rate_of(imu) if imu else None
+    field = mag.vector("magnetic_field") if mag else ZERO
+    return (
+        rate or ZERO,
+        field if mag and norm(field) > _LEAST_FIELD_T else ZERO,
+        sun.vector() if sun else ZERO,
+        rate is not None,
+    )
 
 
 def _estimate_of(messages: Messages, rate_body: Vec3) -> Estimate:
     if odometry := messages.get(topics.ESTIMATE):
+        bias, dipole, centre = (messages[t].vector() if t in messages else ZERO for t in _LEARNT)
         return Estimate(
-            quat_of(odometry.pose.pose.orientation),
-            vec3_of(odometry.twist.twist.angular),
-            vec3_of(messages[topics.GYRO_BIAS].vector),
-            as_mat3(odometry.pose.covariance.reshape(6, 6)[3:, 3:].tolist()),
-            vec3_of(messages[topics.RESIDUAL_DIPOLE].vector),
-            vec3_of(messages[topics.CENTRE_OF_MASS].vector),
+            odometry.orientation(),
+            odometry.vector("angular_velocity"),
+            bias,
+            odometry.angular_covariance("pose_covariance"),
+            dipole,
+            centre,
         )
     pose = messages.get(topics.TRIAD)
-    return attitude_only(quat_of(pose.pose.orientation) if pose else UNKNOWN_ATTITUDE, rate_body)
+    return attitude_only(pose.orientation(), rate_body) if pose else NO_ESTIMATE

@@ -1,18 +1,19 @@
 """Gather the messages that belong to one sample, and drop those that cannot be trusted."""
 
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Sequence
 from functools import partial
-from typing import Any
 
 from rclpy.qos import QoSProfile
 
+from cubesat_adcs.cdr import Message
 from cubesat_adcs.hardware.coils.pulser import FAR_S
 from cubesat_adcs.ros.diagnostics import OK, WARN
-from cubesat_adcs.ros.messages import RELIABLE, is_sound, stamp_of
+from cubesat_adcs.ros.messages import RELIABLE
 from cubesat_adcs.ros.node import AdcsNode
+from cubesat_adcs.ros.subscriptions import subscribe
 
-Messages = dict[str, Any]  # by topic
+Messages = dict[str, Message]  # by topic
 
 _MOST_PENDING = 64
 _REWOUND_AFTER = 10  # this many old stamps in rising order mean that the clock itself went back
@@ -34,36 +35,37 @@ class SampleGate:
     def __init__(
         self,
         node: AdcsNode,
-        kinds: Mapping[str, type],
+        topics: Sequence[str],
         on_sample: Callable[[int, Messages], None],
         qos: QoSProfile = RELIABLE,
     ) -> None:
         self._node, self._on_sample = node, on_sample
-        self._topics = tuple(kinds)
+        self._topics = tuple(topics)
         self._pending: dict[int, Messages] = {}
         self._done_ns = -1
         self._is_simulated = node.setup.lock_step and node.setup.mode == "sim"
+        self._is_real_time = node.setup.real_time
         self._old_stamps: list[int] = []
-        self._heard_at = dict.fromkeys(kinds, time.monotonic())
-        for topic, kind in kinds.items():
-            node.create_subscription(kind, topic, partial(self._receive, topic), qos)
+        self._heard_at = dict.fromkeys(topics, time.monotonic())
+        for topic in topics:
+            subscribe(node, topic, partial(self._on_message, topic), qos)
         node.every(1.0, self._name_silent_topics)
 
-    def _receive(self, topic: str, message: Any) -> None:
-        stamp_ns = stamp_of(getattr(message, "header", message))
-        if self._node.setup.real_time and not is_present(self._node, stamp_ns):
+    def _on_message(self, topic: str, message: Message) -> None:
+        stamp_ns = message.stamp_ns
+        if self._is_real_time and not is_present(self._node, stamp_ns):
             self._drop(topic, "a stamp far from the present. Is a bag being played?")
             return
         if self._is_simulated and 0 <= self._done_ns < stamp_ns - _FAR_AHEAD_NS:
             self._drop(topic, "a stamp far ahead of this simulation")  # which could never follow it
             return
         self._heard_at[topic] = time.monotonic()
-        if is_sound(message):
+        if message.is_finite():
             self._take(topic, stamp_ns, message)
         else:
             self._drop(topic, "a value that is not a number")
 
-    def _take(self, topic: str, stamp_ns: int, message: Any) -> None:
+    def _take(self, topic: str, stamp_ns: int, message: Message) -> None:
         if not self._is_new(topic, stamp_ns):
             return
         sample = self._pending.setdefault(stamp_ns, {})
@@ -72,7 +74,9 @@ class SampleGate:
             return
         sample[topic] = message
         if len(sample) == len(self._topics):
-            self._pending = {later: s for later, s in self._pending.items() if later > stamp_ns}
+            del self._pending[stamp_ns]
+            if self._pending:
+                self._pending = {later: s for later, s in self._pending.items() if later > stamp_ns}
             self._deliver(stamp_ns, sample)
         elif len(self._pending) > _MOST_PENDING:
             del self._pending[next(iter(self._pending))]

@@ -2,16 +2,18 @@
 
 from bisect import bisect_right
 from collections import deque
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from itertools import pairwise
-from typing import Any
 
 from cubesat_adcs import topics
+from cubesat_adcs.cdr import Message
+from cubesat_adcs.ros.inputs.quiet_field import QuietField
 from cubesat_adcs.ros.inputs.sample_gate import Messages, SampleGate
-from cubesat_adcs.ros.messages import BEST_EFFORT, VectorOutlet, stamp_of
+from cubesat_adcs.ros.messages import BEST_EFFORT
 from cubesat_adcs.ros.node import AdcsNode
+from cubesat_adcs.ros.publishers import VectorPublisher
 
-COMPANIONS = (topics.RAW_IMU, topics.RAW_SUN)
+COMPANIONS = (topics.RAW.imu, topics.RAW.sun)
 OLDEST_COMPANION_NS = 1_500_000_000  # a reading older than this is no reading, from any sensor
 _HELD_PERIODS = 1.5
 _PERIODS_SEEN = 4
@@ -38,20 +40,27 @@ class SensorGate(SampleGate):
     """
 
     def __init__(
-        self, node: AdcsNode, kinds: Mapping[str, type], on_sample: Callable[[int, Messages], None]
+        self, node: AdcsNode, raw: Sequence[str], on_sample: Callable[[int, Messages], None]
     ) -> None:
-        super().__init__(node, kinds, on_sample, BEST_EFFORT)
-        others = [topic for topic in kinds if topic != topics.RAW_FIELD]
-        self._recent: dict[str, deque[tuple[int, Any]]] = {t: deque(maxlen=_KEPT) for t in others}
-        self._held: tuple[int, Any] | None = None
+        super().__init__(node, raw, on_sample, BEST_EFFORT)
+        others = [topic for topic in raw if topic != topics.RAW.mag]
+        self._recent: dict[str, deque[tuple[int, Message]]] = {
+            t: deque(maxlen=_KEPT) for t in others
+        }
+        self._held: tuple[int, Message] | None = None
         self._awaited: set[str] = set()
-        self._ages = VectorOutlet(node, topics.AGES)
+        self._ages = VectorPublisher(node, topics.AGES)
         self._timer = node.every(_WAIT_S, self._release)
         self._timer.cancel()
+        is_external = node.setup.source_of("mag") == "external"
+        self._quiet_field = QuietField(node, self._take_field) if is_external else None
 
-    def _take(self, topic: str, stamp_ns: int, message: Any) -> None:
-        if topic == topics.RAW_FIELD:
-            self._take_field(stamp_ns, message)
+    def _take(self, topic: str, stamp_ns: int, message: Message) -> None:
+        if topic == topics.RAW.mag:
+            if self._quiet_field:
+                self._quiet_field.offer(message)
+            else:
+                self._take_field(stamp_ns, message)
             return
         recent = self._recent[topic]
         if recent and stamp_ns <= recent[-1][0]:
@@ -67,12 +76,12 @@ class SensorGate(SampleGate):
             if not self._awaited:
                 self._release()
 
-    def _take_field(self, stamp_ns: int, message: Any) -> None:
+    def _take_field(self, stamp_ns: int, message: Message) -> None:
         if self._held and stamp_ns == self._held[0]:
-            self._drop(topics.RAW_FIELD, "a repeated stamp")
+            self._drop(topics.RAW.mag, "a repeated stamp")
             return
         self._release()
-        if not self._is_new(topics.RAW_FIELD, stamp_ns):
+        if not self._is_new(topics.RAW.mag, stamp_ns):
             return
         self._held = (stamp_ns, message)
         self._awaited = {
@@ -90,17 +99,17 @@ class SensorGate(SampleGate):
         if self._held is None:
             return
         (stamp_ns, field), self._held = self._held, None
-        sample, step_ns = {topics.RAW_FIELD: field}, self._node.scenario.step_ns
+        sample, step_ns = {topics.RAW.mag: field}, self._node.scenario.step_ns
         for topic, recent in self._recent.items():
             index = companion_index([pair[0] for pair in recent], stamp_ns, step_ns)
             if index is not None:
                 sample[topic] = recent[index][1]
         # Which readings came in time depends on the machine's load, so a replay must be told.
-        gyro_s, sun_s = (
-            (stamp_ns - stamp_of(sample[topic].header)) / 1e9 if topic in sample else -1.0
-            for topic in COMPANIONS
+        gyro_s, sun_s, field_s = (
+            (stamp_ns - sample[topic].stamp_ns) / 1e9 if topic in sample else -1.0
+            for topic in topics.AGED
         )
-        self._ages.publish(stamp_ns, (gyro_s, sun_s, 0.0))
+        self._ages.publish(stamp_ns, (gyro_s, sun_s, field_s))
         self._deliver(stamp_ns, sample)
 
     def _restart(self) -> None:

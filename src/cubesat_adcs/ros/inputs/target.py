@@ -1,12 +1,12 @@
 """The pointing target: the scenario's, until one comes on its topic."""
 
-from geometry_msgs.msg import Vector3Stamped
-
 from cubesat_adcs import topics
+from cubesat_adcs.cdr import Message
 from cubesat_adcs.flight.target import FIXED, NADIR, NAMED_TARGETS, Target
 from cubesat_adcs.geometry.vectors import ZERO, is_finite, unit
-from cubesat_adcs.ros.messages import RELIABLE, fixed_frame, vec3_of
+from cubesat_adcs.ros.frames import fixed_frame
 from cubesat_adcs.ros.node import AdcsNode
+from cubesat_adcs.ros.subscriptions import subscribe
 from cubesat_adcs.scenario.flight_config import target
 
 
@@ -14,12 +14,12 @@ class TargetInput:
     def __init__(self, node: AdcsNode) -> None:
         self.target = target(node.scenario)
         self._node = node
-        node.create_subscription(Vector3Stamped, topics.TARGET, self._hear, RELIABLE)
+        subscribe(node, topics.TARGET, self._on_target)
 
-    def _hear(self, message: Vector3Stamped) -> None:
-        scenario, name = self._node.scenario, message.header.frame_id.strip().lower()
-        direction, frame = unit(vec3_of(message.vector)), fixed_frame(scenario)
-        if "pointing" not in self._node.graph.nodes:
+    def _on_target(self, message: Message) -> None:
+        scenario, name = self._node.scenario, message.frame_id.strip().lower()
+        direction, frame = unit(message.vector()), fixed_frame(scenario)
+        if not scenario.can_point:
             self._node.health.event(
                 "target",
                 f"ignored a message on {topics.TARGET}, because no pointing node runs: start "

@@ -6,29 +6,30 @@ from collections.abc import Callable
 
 from diagnostic_msgs.msg import DiagnosticArray
 from rosgraph_msgs.msg import Clock
-from std_msgs.msg import Header
 
 from cubesat_adcs import topics
+from cubesat_adcs.cdr import Message
 from cubesat_adcs.errors import RunError
 from cubesat_adcs.ros.diagnostics import LAST_STAMP_KEY
-from cubesat_adcs.ros.inputs.flight_inputs import FlightInputs, Needs, Sample
-from cubesat_adcs.ros.messages import RELIABLE, set_time, stamp_of
+from cubesat_adcs.ros.frames import prefixed
+from cubesat_adcs.ros.graph import OUTPUTS
+from cubesat_adcs.ros.leader.answers import Answer, follow_answers
+from cubesat_adcs.ros.leader.start import StartWatch
+from cubesat_adcs.ros.messages import RELIABLE, set_time
 from cubesat_adcs.ros.node import AdcsNode
-
-ANSWER = Needs.RATE | Needs.ESTIMATE | Needs.MODE | Needs.DIPOLE
+from cubesat_adcs.ros.subscriptions import subscribe
 
 _POLL_S = 0.1
 _CLOCK_PERIOD_S = 0.04  # of wall time: /clock is for viewers, and no control runs from it
-START_PATIENCE = 3.0  # a Pi takes a while to start ten Pythons
 _LONGEST_PAUSE_S = 60.0  # the longest step; a gap in a replayed bag may be days
 _MOST_CATCH_UP_S = 0.5
 _MOST_UNRECORDED = 64  # samples: fewer than a publisher keeps for a slow subscriber
 
 
 class LockStep:
-    """Calls `publish(stamp_ns)` for each sample, and `on_answer` once the graph has answered it.
+    """Calls `publish(stamp_ns)` for each sample, and `advance` once the graph has answered it.
 
-    `on_answer` returns the stamp of the next sample, or None to end the run.
+    `advance` returns the stamp of the next sample, or None to end the run.
     """
 
     def __init__(
@@ -36,18 +37,19 @@ class LockStep:
         node: AdcsNode,
         first_stamp_ns: int,
         publish: Callable[[int], None],
-        on_answer: Callable[[Sample], int | None],
+        advance: Callable[[Answer], int | None],
     ) -> None:
-        self._node, self._publish, self._on_answer = node, publish, on_answer
+        self._node, self._publish, self._advance = node, publish, advance
         self._stamp_ns, self._started, self._awaiting = first_stamp_ns, False, False
         self._progress_at = self._polled_at = self._due_at = self._clock_due_at = time.monotonic()
         self._reports: dict[str, tuple[float, int]] = {}  # by node: when, and its last stamp
         self._unrecorded: deque[int] = deque()  # the stamps that the recorder has yet to confirm
         self._recording, self._held, self._ending = "recorder" in node.graph.nodes, False, False
-        node.create_subscription(Header, topics.RECORDED, self._hear_receipt, RELIABLE)
+        subscribe(node, topics.RECORDED, self._on_receipt)
         self._clock = node.create_publisher(Clock, topics.CLOCK, RELIABLE)
-        node.create_subscription(DiagnosticArray, topics.DIAGNOSTICS, self._hear_report, RELIABLE)
-        FlightInputs(node, ANSWER, self._hear_answer)
+        node.create_subscription(DiagnosticArray, topics.DIAGNOSTICS, self._on_report, RELIABLE)
+        follow_answers(node, self._on_answer)
+        self._start = StartWatch(node)
         node.every(_POLL_S, self._watch)
         self._pacer = node.every(_POLL_S, self._send)
         self._pacer.cancel()
@@ -73,11 +75,11 @@ class LockStep:
             self._clock.publish(clock)
         self._publish(self._stamp_ns)
 
-    def _hear_answer(self, answer: Sample) -> None:
+    def _on_answer(self, answer: Answer) -> None:
         if not self._awaiting or answer.stamp_ns != self._stamp_ns:
             return
         self._awaiting = False
-        next_ns = self._on_answer(answer)
+        next_ns = self._advance(answer)
         if next_ns is None:
             self._ending = True
             self._send()
@@ -93,8 +95,8 @@ class LockStep:
                 return
         self._send()
 
-    def _hear_receipt(self, receipt: Header) -> None:
-        while self._unrecorded and self._unrecorded[0] <= stamp_of(receipt):
+    def _on_receipt(self, receipt: Message) -> None:
+        while self._unrecorded and self._unrecorded[0] <= receipt.stamp_ns:
             self._unrecorded.popleft()
             if self._held:
                 self._progress_at = time.monotonic()
@@ -110,16 +112,14 @@ class LockStep:
             if (self._awaiting or self._held) and waited_s > node.setup.timeout_s:
                 t = node.time_s(self._stamp_ns)
                 text = f"gave no answer to the sample at t = {t:.1f} s in {waited_s:.0f} s"
-                node.finish(RunError(f"the {self._silent_node(now)} node {text}"))
-        elif not (missing := node.readiness.waiting_for()):
+                node.finish(RunError(f"{self._silent_node(now)} {text}"))
+        elif not node.readiness.waiting_for():
             self._started, self._due_at = True, now
             self._send()
-        elif waited_s > START_PATIENCE * node.setup.timeout_s:
-            node.finish(
-                RunError(f"no word from {', '.join(missing)} {waited_s:.0f} s after the start")
-            )
+        else:
+            self._start.still_waiting(waited_s)
 
-    def _hear_report(self, report: DiagnosticArray) -> None:
+    def _on_report(self, report: DiagnosticArray) -> None:
         for status in report.status:
             for pair in status.values:
                 if pair.key == LAST_STAMP_KEY and pair.value.removeprefix("-").isdecimal():
@@ -127,10 +127,18 @@ class LockStep:
                     self._reports[name] = (time.monotonic(), int(pair.value))
 
     def _silent_node(self, now: float) -> str:
-        """Return the first node that has stopped reporting, or else the first that is behind."""
-        names = [name for name in self._node.graph.nodes if name != self._node.get_name()]
-        reports = [self._reports.get(name, (0.0, -1)) for name in names]
-        stale_at = now - max(1.5, self._node.setup.timeout_s / 2)
-        gone = [name for name, (at, _) in zip(names, reports, strict=True) if at < stale_at]
-        behind = [n for n, (_, last) in zip(names, reports, strict=True) if last < self._stamp_ns]
-        return (gone or (["recorder"] if self._held else behind) or ["torquer"])[0]
+        """Name the first node that has stopped reporting, or else the first that is behind."""
+        node, graph = self._node, self._node.graph
+        ours = [name for name in graph.nodes if name != node.get_name()]
+        reports = {name: self._reports.get(prefixed(node, name), (0.0, -1)) for name in ours}
+        stale_at = now - max(1.5, node.setup.timeout_s / 2)
+        gone = [name for name, (at, _) in reports.items() if at < stale_at]
+        behind = [
+            name
+            for name in OUTPUTS
+            if name in graph.replaced or (name in reports and reports[name][1] < self._stamp_ns)
+        ]
+        name = (gone or (["recorder"] if self._held else behind) or ["torquer"])[0]
+        if name in graph.replaced:
+            return f"your own {name} node, which should keep each stamp on {OUTPUTS[name]},"
+        return f"the {name} node"

@@ -6,17 +6,20 @@ from typing import Any
 
 import numpy as np
 
+from cubesat_adcs import topics
 from cubesat_adcs.analysis.result_text import print_result
 from cubesat_adcs.analysis.run_folder import RunWriter, create_run_folder, write_extras
 from cubesat_adcs.analysis.summary import Summary
+from cubesat_adcs.cdr import Message
 from cubesat_adcs.environment.ephemeris import Ephemeris
 from cubesat_adcs.errors import InputError, RunError
-from cubesat_adcs.flight.command import Command
 from cubesat_adcs.flight.target import target_direction
 from cubesat_adcs.ros.diagnostics import ERROR
-from cubesat_adcs.ros.inputs.flight_inputs import Sample
 from cubesat_adcs.ros.inputs.target import TargetInput
+from cubesat_adcs.ros.leader.answers import Answer
 from cubesat_adcs.ros.node import AdcsNode
+from cubesat_adcs.ros.parameter_changes import change_of
+from cubesat_adcs.ros.subscriptions import subscribe
 from cubesat_adcs.sim.world import row_config
 from cubesat_adcs.state_rows import ROW_COLUMNS, Control, Truth, fill_row, mean_power_w
 
@@ -26,7 +29,7 @@ _SETTLED_FOR_S = 60.0
 
 
 class RunLog:
-    """A leader keeps one as `run_log`, and sets `completed` at the end."""
+    """The leader sets `completed` at the end."""
 
     def __init__(self, node: AdcsNode) -> None:
         self.completed = False
@@ -38,18 +41,20 @@ class RunLog:
         self.summary = self._writer.summary if self._writer else Summary(node.scenario)
         self._rows, self._filled = np.empty((_BATCH_ROWS, len(ROW_COLUMNS))), 0
         self._energy_j, self._flush_at = 0.0, 0.0
+        self._changed_values: dict[str, Any] = {}
+        subscribe(node, topics.PARAMETER_CHANGE, self._on_change)
 
-    def add_row(self, answer: Sample, truth: Truth, ephemeris: Ephemeris) -> None:
-        time_s = answer.readings.time_s
+    def add_row(self, answer: Answer, truth: Truth, ephemeris: Ephemeris) -> None:
+        time_s = answer.time_s
         target = target_direction(self._target.target, ephemeris, time_s)
-        control = Control(answer.estimate, answer.mode, Command(answer.dipole), target)
+        control = Control(answer.estimate, answer.mode, answer.command, target)
         fill_row(self._rows[self._filled], self._config, time_s, truth, control, self._energy_j)
         self._filled += 1
         if self._filled == _BATCH_ROWS or time.monotonic() > self._flush_at:
             self._flush()
 
-    def add_pulse(self, answer: Sample, period_s: float) -> None:
-        self._energy_j += mean_power_w(self._config, Command(answer.dipole)) * period_s
+    def add_pulse(self, answer: Answer, period_s: float) -> None:
+        self._energy_j += mean_power_w(self._config, answer.command) * period_s
 
     def has_settled(self, time_s: float) -> bool:
         """Tell whether a run that goes on until it has detumbled is over."""
@@ -84,6 +89,17 @@ class RunLog:
         self._print_result(Path(setup.out))
         if self._disk_error:
             raise RunError(f"not all of {setup.out} could be written: {self._disk_error.strerror}")
+
+    def _on_change(self, message: Message) -> None:
+        change = change_of(message.stamp_ns, message.frame_id)
+        for key, value in change.values.items() if change else ():
+            if (
+                self._changed_values.get(key, ...) != value
+            ):  # several nodes take the filter's weight
+                self._changed_values[key] = value
+                time_s = round(self._node.time_s(message.stamp_ns), 9)
+                listed = self.summary.more.setdefault("parameter_changes", [])
+                listed.append({"time_s": time_s, "key": key, "value": value})
 
     def _print_result(self, folder: Path) -> None:
         print_result(self.figures, self._node.scenario.detumble.threshold_deg_s, folder)

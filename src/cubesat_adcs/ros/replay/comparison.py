@@ -9,13 +9,13 @@ from cubesat_adcs import topics
 from cubesat_adcs.analysis.result_text import span_text
 from cubesat_adcs.flight.allocation import allocate
 from cubesat_adcs.geometry.vectors import norm, sub
-from cubesat_adcs.ros.inputs.flight_inputs import Sample
+from cubesat_adcs.ros.leader.answers import Answer
 from cubesat_adcs.ros.leader.run_log import RunLog
 from cubesat_adcs.ros.node import AdcsNode
 from cubesat_adcs.ros.replay.recording import Recording
 from cubesat_adcs.scenario.flight_config import rod_config
 
-_SENSOR_NAMES = {topics.RAW_IMU: "gyro", topics.RAW_SUN: "sun sensor"}
+_SENSOR_NAMES = {topics.RAW.imu: "gyro", topics.RAW.sun: "sun sensor"}
 
 
 class ReplayLog(RunLog):
@@ -28,20 +28,20 @@ class ReplayLog(RunLog):
         self._first_difference_s: float | None = None
         self._largest_am2 = self._squares = 0.0
 
-    def compare(self, answer: Sample) -> None:
+    def compare(self, answer: Answer) -> None:
         self._samples += 1
         applied = self._recording.track(topics.DIPOLE).vector_at(answer.stamp_ns)
-        commanded = applied
-        if applied != answer.dipole:  # real coils skip a command that comes late
+        commanded, dipole = applied, answer.command.dipole_body
+        if applied != dipole:  # real coils skip a command that comes late
             request = self._recording.track(topics.REQUEST).vector_at(answer.stamp_ns)
             commanded = allocate(self._recorded_rods, request).dipole if request else applied
         if commanded is None:
             return
         self._compared += 1
         self._not_applied += commanded != applied
-        if difference := norm(sub(answer.dipole, commanded)):
+        if difference := norm(sub(dipole, commanded)):
             if not self._differing:
-                self._first_difference_s = round(answer.readings.time_s, 9)
+                self._first_difference_s = round(answer.time_s, 9)
             self._differing += 1
             self._largest_am2 = max(self._largest_am2, difference)
             self._squares += difference**2

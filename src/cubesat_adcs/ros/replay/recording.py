@@ -7,22 +7,22 @@ from typing import NamedTuple
 import numpy as np
 
 from cubesat_adcs import topics
-from cubesat_adcs.analysis.bags import names
 from cubesat_adcs.analysis.bags.reader import read_bag
-from cubesat_adcs.analysis.bags.series import Array, Series, Stamps
+from cubesat_adcs.analysis.bags.series import Array, Series, Stamps, field_stamps_ns
 from cubesat_adcs.analysis.logs.times import rising_rows
 from cubesat_adcs.errors import InputError
 from cubesat_adcs.geometry.vectors import Vec3, as_vec3
 from cubesat_adcs.ros.inputs.sensor_gate import COMPANIONS, companion_index
+from cubesat_adcs.ros.parameter_changes import Change, change_of
 
-_SENSORS = (topics.RAW_FIELD, *COMPANIONS)
+_SENSORS = (topics.RAW.mag, *COMPANIONS)
+_EVENTS = (topics.TARGET, topics.ORDER, topics.PARAMETER_CHANGE)
 _OTHERS = {
-    topics.TRUTH: names.ODOMETRY,
-    topics.ORDER: names.HEADER,
-    **dict.fromkeys(
-        (topics.AGES, topics.TARGET, topics.REQUEST, topics.DIPOLE, topics.REPLAYED_DIPOLE),
-        names.VECTOR,
-    ),
+    topic: topics.kind_of(topic)
+    for topic in (
+        *_EVENTS,
+        *(topics.TRUTH, topics.AGES, topics.REQUEST, topics.DIPOLE, topics.REPLAYED_DIPOLE),
+    )
 }
 _FARTHEST_NS = 10**17  # three years from the others, a stamp is one from before the clock was set
 
@@ -48,18 +48,19 @@ _NO_TRACK = Track(np.empty(0, np.int64), np.empty((0, 3)))
 class Recording:
     def __init__(self, path: Path, remaps: list[str], log_times: bool) -> None:
         self.bag = bag = read_bag(path, [*_SENSORS, *_OTHERS], remaps)
-        bag.require(topics.RAW_FIELD)
+        bag.require(topics.RAW.mag)
         self.remarks = list(bag.remarks)
         self._log_times = log_times
         self._series = {t: s for t, s in bag.series.items() if s.kind == _OTHERS.get(t, s.kind)}
         self._tracks = {
             topic: self._track(series, topic in _SENSORS)
             for topic, series in self._series.items()
-            if topic not in (topics.TARGET, topics.ORDER)
+            if topic not in _EVENTS
         }
-        self.stamps_ns = self.track(topics.RAW_FIELD).stamps_ns
+        self.stamps_ns = self.track(topics.RAW.mag).stamps_ns
         # A run in real time says which readings reached its filter, and in time.
-        used = np.intersect1d(self.stamps_ns, self.track(topics.AGES).stamps_ns)
+        ages = self.track(topics.AGES)
+        used = ages.stamps_ns[np.isin(field_stamps_ns(*ages), self.stamps_ns)]
         if len(used) and not (remaps or log_times):
             self.stamps_ns = used
         else:
@@ -73,12 +74,19 @@ class Recording:
     def messages(self, topic: str) -> Series | None:
         return self._series.get(topic)
 
-    def companion(self, topic: str, stamp_ns: int, step_ns: int) -> Array | None:
-        """Return the gyro's or the sun sensor's reading in a sample, as the filter node would."""
+    def parameter_changes(self) -> list[Change]:
+        if not (series := self.messages(topics.PARAMETER_CHANGE)):
+            return []
+        stamps_ns = series.logged_ns if self._log_times else series.stamps_ns
+        return list(filter(None, map(change_of, stamps_ns.tolist(), series.labels)))
+
+    def reading(self, topic: str, stamp_ns: int, step_ns: int) -> Array | None:
+        """Return a sensor's reading in a sample, as the filter node would."""
         track = self.track(topic)
         if (ages_s := self.track(topics.AGES).at(stamp_ns)) is not None:
-            age_s = ages_s[COMPANIONS.index(topic)]
-            return None if age_s < 0 else track.at(stamp_ns - round(age_s * 1e9))
+            age_s = ages_s[topics.AGED.index(topic)]
+            is_absent = age_s < 0 and topic in COMPANIONS  # a field's may be after the trigger
+            return None if is_absent else track.at(stamp_ns - round(age_s * 1e9))
         index = companion_index(track.stamps_ns.data, stamp_ns, step_ns)
         return None if index is None else track.values[index]
 

@@ -4,10 +4,10 @@ import itertools
 import math
 from collections.abc import Iterable, Iterator
 
-from geometry_msgs.msg import Point
+from geometry_msgs.msg import Point, Vector3
 from visualization_msgs.msg import Marker, MarkerArray
 
-from cubesat_adcs.geometry.rotations import IDENTITY, Quat, rotate
+from cubesat_adcs.geometry.rotations import IDENTITY, rotate
 from cubesat_adcs.geometry.vectors import (
     IDENTITY_MATRIX,
     ZERO,
@@ -19,8 +19,9 @@ from cubesat_adcs.geometry.vectors import (
     scale,
     unit,
 )
-from cubesat_adcs.ros.messages import fixed_frame, set_quat, set_time, set_vec3
+from cubesat_adcs.ros.frames import fixed_frame
 from cubesat_adcs.ros.view.scene import Scene
+from cubesat_adcs.ros.view.template import Template
 from cubesat_adcs.scenario.schema import Scenario
 
 _WHITE, _NAVY, _STEEL = (1.0, 1.0, 1.0), (0.2, 0.3, 0.45), (0.6, 0.64, 0.68)
@@ -32,6 +33,7 @@ _ARROW_COLOURS = {
     "rate": _WHITE,
     "dipole": (0.94, 0.56, 0.75),
 }
+_ADD, _DELETE = Marker.ADD, Marker.DELETE
 _ONES = (1.0, 1.0, 1.0)
 _ORBIT_SIDE_M = 0.1  # with nothing beside it, any satellite is drawn to suit the camera
 _PLATFORM_M = (0.18, 0.18, 0.006)
@@ -56,73 +58,94 @@ class Picture:
     """Makes its markers once, and moves them for each scene."""
 
     def __init__(self, scenario: Scenario) -> None:
-        self.array = MarkerArray()
-        self.attitude = IDENTITY  # the solid cube's: true, or else the last that was estimated
+        self._array = MarkerArray()
+        self._attitude = IDENTITY  # the solid cube's: true, or else the last that was estimated
         self._frame, self._full_dipole = fixed_frame(scenario), scenario.torquers.max_dipole_am2
         side = self._side = scenario.spacecraft.size_m if scenario.rig.enabled else _ORBIT_SIDE_M
-        self._cube = [
+        cube = [
             self._add("satellite", Marker.CUBE, _NAVY, (side, side, side)),
             self._lines("satellite", _WHITE, 0.035 * side, _face_names(0.515 * side)),
             self._lines("satellite", _STEEL, 0.04 * side, _edges(0.5 * side)),
         ]
-        self._plates = [
+        plates = [
             self._add(
                 "satellite", Marker.CUBE, colour, scale(add_scaled(_ONES, axis, -0.98), 0.88 * side)
             )
             for axis, colour in zip(IDENTITY_MATRIX, _AXIS_COLOURS, strict=True)
         ]
         outline = itertools.chain(_edges(0.6 * side), _face_names(0.6 * side, 0.25, 0.72))
-        self._estimate = self._lines("estimate", (0.7, 1.0, 0.8), 0.012 * side, outline)
+        estimate = self._lines("estimate", (0.7, 1.0, 0.8), 0.012 * side, outline)
         shaft_and_head = scale((0.04, 0.11, 0.18), side)
-        self._arrows = {
+        arrows = {
             name: (
                 self._add(name, Marker.ARROW, colour, shaft_and_head, [ZERO, ZERO]),
                 self._text(name, colour, name),
             )
             for name, colour in _ARROW_COLOURS.items()
         }
-        self._status = self._text("status", _WHITE, "")
         height = 2.3 * side
         if scenario.rig.enabled:
             self._add_rig(scenario.rig.helmholtz_radius_m)
             height = max(height, scenario.rig.helmholtz_radius_m + 0.6 * side)
-        self._status.pose.position.z = height
+        status = self._text("status", _WHITE, "")  # last, because its length changes
+        status.pose.position.z = height
+
+        self._template = template = Template(self._array)
+        slot = template.slot
+        self._set_stamps = [slot(each.header.stamp, "sec", "iI") for each in self._array.markers]
+        self._turn_cube = [slot(each.pose.orientation, "x", "dddd") for each in (*cube, *plates)]
+        self._place_plates = [slot(each.pose.position, "x", "ddd") for each in plates]
+        self._turn_estimate = slot(estimate.pose.orientation, "x", "dddd")
+        self._switch_estimate = slot(estimate, "action", "i")
+        self._arrows = {
+            name: (
+                *(slot(each, "action", "i") for each in (arrow, label)),
+                *(slot(each, "x", "ddd") for each in (arrow.points[1], label.pose.position)),
+            )
+            for name, (arrow, label) in arrows.items()
+        }
+        self._set_status = template.text_slot(status, "text")
 
     def show(self, scene: Scene) -> None:
         known = scene.true_attitude or scene.estimated_attitude
-        self.attitude = known or self.attitude
-        for marker in (*self._cube, *self._plates):
-            set_quat(marker.pose.orientation, self.attitude)
-        for plate, axis in zip(self._plates, IDENTITY_MATRIX, strict=True):
-            set_vec3(plate.pose.position, rotate(self.attitude, scale(axis, 0.5 * self._side)))
-        self._show_estimate(scene.estimated_attitude)
-
+        self._attitude = attitude = known or self._attitude
         rate_body = scene.rate_body or ZERO
         rate = norm(rate_body)
+
+        # No spaces, which rviz2 draws many letters wide, and no signs that its font lacks.
+        rate_text = "no-rate" if scene.rate_body is None else f"{math.degrees(rate):.3f}deg/s"
+        mode = scene.mode.encode("ascii", "replace").decode()
+        self._set_status("\n".join(filter(None, [mode, rate_text, "" if known else "no-attitude"])))
+
+        for turn in self._turn_cube:
+            turn(*attitude)
+        for place, axis in zip(self._place_plates, IDENTITY_MATRIX, strict=True):
+            place(*rotate(attitude, scale(axis, 0.5 * self._side)))
+        self._switch_estimate(_ADD if scene.estimated_attitude else _DELETE)
+        self._turn_estimate(*(scene.estimated_attitude or IDENTITY))
+
         self._point("field", scene.field_body, 1.6)
         self._point("sun", scene.sun_body, 1.8)
         self._point("rate", rate_body, 1.0 + 0.7 * rate / (rate + _HALF_LENGTH_RATE_RAD_S))
         drive = min(1.0, norm(scene.dipole) / self._full_dipole)
         self._point("dipole", scene.dipole, 1.0 + 0.5 * drive)
+        seconds, nanoseconds = divmod(scene.stamp_ns, 1_000_000_000)
+        for set_stamp in self._set_stamps:
+            set_stamp(seconds, nanoseconds)
 
-        # No spaces, which rviz2 draws many letters wide, and no signs that its font lacks.
-        rate_text = "no-rate" if scene.rate_body is None else f"{math.degrees(rate):.3f}deg/s"
-        lines = [scene.mode, rate_text, "" if known else "no-attitude"]
-        self._status.text = "\n".join(filter(None, lines))
-        for marker in self.array.markers:
-            set_time(marker.header.stamp, scene.stamp_ns)
-
-    def _show_estimate(self, attitude: Quat | None) -> None:
-        self._estimate.action = Marker.ADD if attitude else Marker.DELETE
-        set_quat(self._estimate.pose.orientation, attitude or IDENTITY)
+    def serialized(self) -> bytes:
+        """Return the MarkerArray."""
+        return self._template.serialized()
 
     def _point(self, name: str, vector_body: Vec3, length_in_sides: float) -> None:
-        arrow, label = self._arrows[name]
-        direction = rotate(self.attitude, unit(vector_body))
-        arrow.action = label.action = Marker.ADD if norm(direction) > 0.5 else Marker.DELETE
-        if arrow.action == Marker.ADD:
-            set_vec3(arrow.points[1], scale(direction, length_in_sides * self._side))
-            set_vec3(label.pose.position, scale(direction, (length_in_sides + 0.25) * self._side))
+        switch_arrow, switch_label, place_tip, place_label = self._arrows[name]
+        direction = rotate(self._attitude, unit(vector_body))
+        action = _ADD if norm(direction) > 0.5 else _DELETE
+        switch_arrow(action)
+        switch_label(action)
+        if action == _ADD:
+            place_tip(*scale(direction, length_in_sides * self._side))
+            place_label(*scale(direction, (length_in_sides + 0.25) * self._side))
 
     def _add_rig(self, coil_radius_m: float) -> None:
         """The coils' axis is x, and they stand one radius apart."""
@@ -149,12 +172,12 @@ class Picture:
     def _add(
         self, name: str, kind: int, colour: Vec3, size: Vec3, points: Iterable[Vec3] = ()
     ) -> Marker:
-        marker = Marker(ns=name, id=len(self.array.markers), type=kind)
+        marker = Marker(ns=name, id=len(self._array.markers), type=kind)
         marker.header.frame_id = self._frame
         marker.color.r, marker.color.g, marker.color.b, marker.color.a = (*colour, 1.0)
         marker.points = [Point(x=x, y=y, z=z) for x, y, z in points]
-        set_vec3(marker.scale, size)
-        self.array.markers.append(marker)
+        marker.scale = Vector3(x=size[0], y=size[1], z=size[2])
+        self._array.markers.append(marker)
         return marker
 
 

@@ -144,6 +144,13 @@ class Magnetometer(MountedSensor):
     range_t: Number | None = Field(
         None, gt=0, le=1, description="The least full scale to use. Default: to suit the field."
     )
+    latency_s: Number | None = Field(
+        None,
+        gt=0,
+        le=2,
+        description="Of an `external` driver: the most time from the start of a measurement to its "
+        "stamp. Default: the driver's period, and at least 0.02.",
+    )
     calibration: MagnetometerCalibration = Field(
         MagnetometerCalibration(),
         description="What flight code corrects: these keys, or a file's path.",

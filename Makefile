@@ -15,7 +15,7 @@ TEST_TOOLS = requirements/test$(if $(call has_numpy_1,$(BIN)/python),-ubuntu).tx
 # The ROS wheels of another environment may have set this, and it would keep ours from loading.
 unexport _ROS_WHEELS_BOOTSTRAP_COMPLETE
 
-.PHONY: demo install test lint bench docs lock clean supported-ros
+.PHONY: demo install check test lint bench docs lock clean supported-ros
 
 demo: install
 	@if $(BIN)/python -c 'import rclpy' 2>/dev/null; then \
@@ -27,6 +27,9 @@ demo: install
 
 install: $(VENV)/.installed
 
+check: lint
+	$(BIN)/python -m pytest -n 2 --dist worksteal --quick
+
 test: lint
 	$(BIN)/python -m pytest -n 2 --dist worksteal
 
@@ -37,7 +40,7 @@ lint: $(VENV)/.test-tools
 	$(BIN)/lint-imports --no-logo
 
 # One benchmark: make bench BENCH=speed
-BENCH ?= speed logs report campaign detumble pointing rig
+BENCH ?= speed own_law logs report campaign detumble pointing rig
 bench: export BASILISK_PYTHON := $(VENV)/basilisk/bin/python
 bench: $(VENV)/.test-tools $(VENV)/basilisk/.installed
 	@status=0; for name in $(BENCH); do \

@@ -111,7 +111,7 @@ def measure_graph(bars: Bars, scratch: Path, duration_s: float) -> None:
     folder = scratch / "together"
     command = [*ADCS, "run", "reference", "--no-report", "--out", str(folder), "--set", *settings]
     speed = graph_speed([command], folder, duration_s)
-    bars.at_least("the graph in one process, recording", speed, 50, "times real time")
+    bars.at_least("the graph in one process, recording", speed, 80, "times real time")
 
     run = prepare_run("reference", settings, scratch / "apart", network=False, report=False)
     commands = list(node_commands(run, scratch).values())

@@ -71,11 +71,6 @@ def public_names():
 PUBLIC = dict(public_names())
 
 
-def cases(names):
-    later = pytest.mark.xfail(strict=True, reason="it does not check its arguments yet")
-    return [pytest.param(name, marks=later if name == "read_bag" else ()) for name in names]
-
-
 class Elsewhere:
     """A path that is neither a Path nor a str."""
 
@@ -105,7 +100,7 @@ def test_every_public_name_is_tried_here():
     assert set(adcs.__all__) <= set(PUBLIC)
 
 
-@pytest.mark.parametrize("name", cases(WITH_PATHS))
+@pytest.mark.parametrize("name", WITH_PATHS)
 @pytest.mark.parametrize("kind", [str, Elsewhere])
 def test_any_path_will_do(stored, name, kind):
     given = {key: with_paths(value, kind) for key, value in CALLS[name].items()}
@@ -113,7 +108,7 @@ def test_any_path_will_do(stored, name, kind):
     assert Path("new").exists() == ("out" in given)
 
 
-@pytest.mark.parametrize("name", cases([*CALLS, *DEVICES]))
+@pytest.mark.parametrize("name", [*CALLS, *DEVICES])
 def test_a_wrong_type_is_named(stored, name):
     function, good = PUBLIC[name], (CALLS | DEVICES)[name]
     parameters = inspect.signature(function).parameters
@@ -142,7 +137,7 @@ def test_a_wrong_type_is_named(stored, name):
     assert name in DEVICES or function(**good) is not None or name == "estimator_config"
 
 
-@pytest.mark.parametrize("name", cases(WITH_PATHS))
+@pytest.mark.parametrize("name", WITH_PATHS)
 def test_a_bad_path_is_refused(stored, name):
     Path("file").write_text("text")
     Path("loop").symlink_to("loop")

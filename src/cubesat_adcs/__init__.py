@@ -12,6 +12,9 @@ import importlib
 from typing import TYPE_CHECKING
 
 from cubesat_adcs.errors import InputError, LawError, RunError
+from cubesat_adcs.libraries import use_own_libraries
+
+use_own_libraries()  # before anything imports one
 
 _HOMES = {
     "Run": "analysis.finished_run",

@@ -70,6 +70,7 @@ def test_the_parent_keeps_its_environment_and_outlives_two_runs(fails, tmp_path)
     assert "leaked: False" in done.stdout
     assert ("law.py, line 2" in done.stdout + done.stderr) == fails
     assert summary_of(tmp_path / "a")["completed"] != fails
+    assert ("law.py, line 2" in summary_of(tmp_path / "a").get("failure", "")) == fails
     assert summary_of(tmp_path / "b")["completed"]
     assert "/fleet/one/imu/mag" in (tmp_path / "a/bag/metadata.yaml").read_text()
     assert load_scenario(tmp_path / "b").detumble.law == "unit"

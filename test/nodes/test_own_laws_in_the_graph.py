@@ -116,7 +116,8 @@ def test_on_the_rig_it_is_limited_and_its_exception_turns_the_coils_off(laws, ad
         assert 0 < len(pulses(control, 0.0)) <= 11
     assert "my laws.py, line 17" in said and "ZeroDivisionError" in said
     assert vectors(states_of(tmp_path / "run"), "m").max() == pytest.approx(0.2, abs=0.002)
-    assert not summary_of(tmp_path / "run")["completed"]
+    summary = summary_of(tmp_path / "run")
+    assert (summary["completed"], summary["failure"]) == (False, said.removeprefix("error: "))
 
 
 def test_ctrl_c_ends_a_law_that_never_returns(laws, tmp_path):

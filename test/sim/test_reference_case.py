@@ -69,5 +69,5 @@ def test_flight_code_is_told_nothing_that_is_marked_as_truth(source):
         "seed": 99,
     }
     changed = load_scenario(source, [f"{key}={value}" for key, value in changes.items()])
-    told, told_anyway = map(flight_config.flight_config, (load_scenario(source), changed))
-    assert repr(told) == repr(told_anyway)
+    onboard, onboard_anyway = map(flight_config.flight_config, (load_scenario(source), changed))
+    assert repr(onboard) == repr(onboard_anyway)

@@ -4,7 +4,7 @@ from scipy.spatial.transform import Rotation
 
 from cubesat_adcs.geometry.vectors import ZERO, angle_between
 from cubesat_adcs.scenario.load import load_scenario
-from cubesat_adcs.sim.sensors import wander_step
+from cubesat_adcs.sim.sensors import random_walk_step
 from cubesat_adcs.sim.world import World
 
 NOISELESS = ("gyro.noise_rad_s=0", "magnetometer.noise_t=0", "sun_sensor.noise=0")
@@ -70,7 +70,7 @@ def test_bias_and_reflectivity_wander():
     world = world_of("flight")
     path = [world.wander]
     for _ in range(5000):
-        path.append(wander_step(world.sensors, path[-1], 4.0, world.draw_noise()))
+        path.append(random_walk_step(world.sensors, path[-1], 4.0, world.draw_noise()))
     assert np.diff([w.gyro_bias for w in path], axis=0).std() == pytest.approx(4e-5, rel=0.03)
     reflectivities = [w.reflectivity for w in path]
     assert 0.2 <= min(reflectivities) < 0.22

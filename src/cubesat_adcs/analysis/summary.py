@@ -29,9 +29,9 @@ RUN_FOLDER_VERSION = 1
 _SETTLED_FROM = 2 / 3  # mean errors are those of the last third of the run
 
 
-def attitude_errors(true: Array, believed: Array) -> Array:
+def attitude_errors(true: Array, estimated: Array) -> Array:
     """Return the angle between each pair of quaternions."""
-    apart, together = (np.linalg.norm(true + sign * believed, axis=1) for sign in (-1, 1))
+    apart, together = (np.linalg.norm(true + sign * estimated, axis=1) for sign in (-1, 1))
     return np.asarray(4 * np.arctan2(np.minimum(apart, together), np.maximum(apart, together)))
 
 
@@ -39,13 +39,13 @@ def floor_s(scenario: Scenario) -> float | None:
     """Return the least detumble time of any controller, or None on the rig or past 6.7 hours."""
     if scenario.rig.enabled:
         return None
-    told, table = vehicle(scenario), scenario.surroundings().table(0)
-    momentum_body = mat_vec(told.inertia, scenario.initial_rate_body())
-    largest_moment = float(np.linalg.eigvalsh(told.inertia)[-1])
+    onboard, table = vehicle(scenario), scenario.surroundings().table(0)
+    momentum_body = mat_vec(onboard.inertia, scenario.initial_rate_body())
+    largest_moment = float(np.linalg.eigvalsh(onboard.inertia)[-1])
     return detumble_floor_s(
         rotate(scenario.initial_attitude(), momentum_body),
         largest_moment * math.radians(scenario.detumble.threshold_deg_s),
-        told.max_dipole_am2,
+        onboard.max_dipole_am2,
         table.rows[1:, FIELD : FIELD + 3],  # the first row is before t = 0
         table.spacing_s,
     )

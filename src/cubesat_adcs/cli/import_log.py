@@ -61,7 +61,7 @@ def import_log(
     from cubesat_adcs.analysis.calibration.model_field import read_history
     from cubesat_adcs.analysis.logs import to_bag
     from cubesat_adcs.analysis.logs.sensor_log import Timing, Wanted, read_log
-    from cubesat_adcs.analysis.logs.units import GYRO, MAGNETOMETER, SUN, size_doubt
+    from cubesat_adcs.analysis.logs.units import GYRO, MAGNETOMETER, SUN, size_warning
     from cubesat_adcs.analysis.result_text import span_text
     from cubesat_adcs.analysis.run_folder import require_unused
     from cubesat_adcs.environment.tle import nearest_element_set
@@ -96,8 +96,8 @@ def import_log(
         if lacking := int(np.isnan(vectors[:, 0]).sum()):
             print(f"{each.sensor.name}: no reading in {lacking:,} of the rows that were kept")
         size = float(np.nanmedian(np.linalg.norm(vectors, axis=1))) if lacking < len(vectors) else 0
-        if doubt := size_doubt(size, each.sensor):
-            logging.getLogger(__name__).warning(f"{doubt}: check {each.prefix}unit")
+        if warning := size_warning(size, each.sensor):
+            logging.getLogger(__name__).warning(f"{warning}: check {each.prefix}unit")
     print(log.account())
     gaps = to_bag.gaps_s(rows.stamps_ns)
     in_gaps = f", with {len(gaps)} gaps of up to {span_text(gaps.max())}" if len(gaps) else ""

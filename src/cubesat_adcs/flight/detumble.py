@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from cubesat_adcs.environment.ephemeris import Ephemeris
 from cubesat_adcs.flight.estimate import Estimate
-from cubesat_adcs.flight.gyro_check import believed_bias, excess_step
+from cubesat_adcs.flight.gyro_check import best_bias_estimate, excess_step
 from cubesat_adcs.flight.look_ahead import (
     NO_PREVIOUS,
     NO_TREND,
@@ -124,7 +124,7 @@ def detumble_step(
         bias = estimate.gyro_bias
         if law == PREDICTIVE:
             excess = excess_step(vehicle, excess, previous, smoothed)
-            bias = believed_bias(vehicle, excess, estimate)
+            bias = best_bias_estimate(vehicle, excess, estimate)
         rate, field = ahead = ahead_by_gyro(vehicle, previous, smoothed, bias)
         if field != ZERO and law == OWN:
             readings = Readings(smoothed.time_s, rate, field, smoothed.sun_body, smoothed.gyro_ok)

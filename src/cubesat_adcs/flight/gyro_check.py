@@ -36,7 +36,7 @@ def excess_step(vehicle: Vehicle, excess: Vec3, previous: Previous, smoothed: Re
     return excess
 
 
-def believed_bias(vehicle: Vehicle, excess: Vec3, estimate: Estimate) -> Vec3:
+def best_bias_estimate(vehicle: Vehicle, excess: Vec3, estimate: Estimate) -> Vec3:
     """Return the estimator's bias, or else an excess that the orbit cannot account for."""
     if estimate.gyro_bias != ZERO:
         return estimate.gyro_bias

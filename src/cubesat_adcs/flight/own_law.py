@@ -7,7 +7,7 @@ from cubesat_adcs.environment.ephemeris import Ephemeris, field_at, position_at,
 from cubesat_adcs.errors import InputError
 from cubesat_adcs.flight.estimate import Estimate
 from cubesat_adcs.flight.readings import Readings
-from cubesat_adcs.flight.target import Target, target_direction, target_turning
+from cubesat_adcs.flight.target import Target, target_direction, target_rate
 from cubesat_adcs.flight.vehicle import Vehicle
 from cubesat_adcs.geometry.vectors import Vec3
 
@@ -45,7 +45,7 @@ def law_input(
         field_at(ephemeris, time_s),
         sun_at(ephemeris, time_s),
         target_direction(target, ephemeris, time_s),
-        target_turning(target, ephemeris, time_s),
+        target_rate(target, ephemeris, time_s),
         gain,
         response_s,
     )

@@ -7,7 +7,7 @@ from cubesat_adcs.flight.estimate import Estimate
 from cubesat_adcs.flight.gyro_check import (
     NO_FIELD_RATE,
     FieldRate,
-    believed_bias,
+    best_bias_estimate,
     excess_step,
     field_rate_step,
 )
@@ -46,7 +46,7 @@ def health_step(
     rate, mean_rate = health.rate, health.mean_rate
     if smoothed.gyro_ok:
         excess = excess_step(vehicle, excess, previous, smoothed)
-        rate = free_rate(vehicle, smoothed.rate_body, believed_bias(vehicle, excess, estimate))
+        rate = free_rate(vehicle, smoothed.rate_body, best_bias_estimate(vehicle, excess, estimate))
         share = min(step_s / _MEAN_RATE_TIME_CONSTANT_S, 1.0) if previous.gyro_ok else 1.0
         mean_rate = add_scaled(mean_rate, sub(rate, mean_rate), share)
     else:

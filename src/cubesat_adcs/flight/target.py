@@ -27,7 +27,7 @@ def target_direction(target: Target, ephemeris: Ephemeris, time_s: float) -> Vec
     return unit(target.direction_fixed) if target.kind == FIXED else ZERO
 
 
-def target_turning(target: Target, ephemeris: Ephemeris, time_s: float) -> Vec3:
+def target_rate(target: Target, ephemeris: Ephemeris, time_s: float) -> Vec3:
     """Return the rate at which the target turns in the fixed frame. The sun's is negligible."""
     if target.kind != NADIR:
         return ZERO

@@ -12,6 +12,7 @@ from cubesat_adcs.ros.messages import RELIABLE, set_time
 
 OK, WARN, ERROR = DiagnosticStatus.OK, DiagnosticStatus.WARN, DiagnosticStatus.ERROR
 LAST_STAMP_KEY = "last_stamp_ns"
+FAILURE_PART = "failure"
 
 _EVENT_SHOWN_S = 5.0
 _LOG_PERIOD_S = 5.0
@@ -40,6 +41,11 @@ class Health:
             else:
                 logger.error(f"{part}: {text}")
             self.publish()
+
+    def fail(self, text: str) -> None:
+        """Tell the graph why this node ends. Its process prints that, so it is not logged."""
+        self._parts[FAILURE_PART] = (ERROR, text)
+        self.publish()
 
     def event(self, part: str, text: str) -> None:
         """Count something that went wrong once, such as a dropped sample, and warn for a while."""

@@ -104,6 +104,8 @@ class AdcsNode(Node):  # type: ignore[misc]
 
     def finish(self, failure: Exception | None = None) -> None:
         """End this process's nodes."""
+        if failure and not self.failure:
+            self.health.fail(str(failure))
         self.finished, self.failure = True, self.failure or failure
 
     def every(self, period_s: float, callback: Callable[[], None]) -> Any:

@@ -9,7 +9,13 @@ from cubesat_adcs.environment.ephemeris import Ephemeris
 from cubesat_adcs.flight.computer import FlightConfig, FlightState, flight_step
 from cubesat_adcs.flight.target import target_direction
 from cubesat_adcs.sim.plant import Plant, PlantState, pulse, truth_of
-from cubesat_adcs.sim.sensors import NOISE_WIDTH, Sensors, Wander, read_sensors, wander_step
+from cubesat_adcs.sim.sensors import (
+    NOISE_WIDTH,
+    RandomWalks,
+    Sensors,
+    random_walk_step,
+    read_sensors,
+)
 from cubesat_adcs.state_rows import Control, RowConfig, fill_row, mean_power_w
 
 
@@ -25,7 +31,7 @@ class LoopConfig(NamedTuple):
 class LoopState(NamedTuple):
     step: int
     plant: PlantState
-    wander: Wander
+    walks: RandomWalks
     flight: FlightState
     energy_j: float
 
@@ -39,14 +45,14 @@ def run_steps(
     rows: NDArray[np.float64],
 ) -> tuple[LoopState, int]:
     """Take some steps. Return the new state and the number of rows logged."""
-    step, plant, wander, flight, energy_j = state
+    step, plant, walks, flight, energy_j = state
     period_s, logged = config.step_ns * 1e-9, 0
     noise = np.empty(NOISE_WIDTH)
     for _ in range(steps):
         for index in range(NOISE_WIDTH):  # NumPy's very numbers, in a third of its time
             noise[index] = random.standard_normal()
         time_s = (step * config.step_ns) * 1e-9
-        raw = read_sensors(config.sensors, config.plant, plant, wander, time_s, noise)
+        raw = read_sensors(config.sensors, config.plant, plant, walks, time_s, noise)
         flight, estimate, mode = flight_step(config.flight, flight, raw, ephemeris)
         if step % config.steps_per_row == 0:
             target = target_direction(config.flight.target, ephemeris, time_s)
@@ -55,7 +61,7 @@ def run_steps(
             fill_row(rows[logged], config.rows, time_s, truth, control, energy_j)
             logged += 1
         plant = pulse(config.plant, plant, flight.command, time_s, period_s, ephemeris)
-        wander = wander_step(config.sensors, wander, period_s, noise)
+        walks = random_walk_step(config.sensors, walks, period_s, noise)
         energy_j += mean_power_w(config.rows, flight.command) * period_s
         step += 1
-    return LoopState(step, plant, wander, flight, energy_j), logged
+    return LoopState(step, plant, walks, flight, energy_j), logged

@@ -26,17 +26,17 @@ _BLOCK_STEPS = 16384  # memory stays flat, and Ctrl-C is heard between blocks
 _OWN_LAW_BLOCK_STEPS = 1024  # a slow law still shows progress
 
 
-def simulate(scenario: Scenario, told: Scenario | None = None) -> Iterator[Array]:
+def simulate(scenario: Scenario, onboard: Scenario | None = None) -> Iterator[Array]:
     """Compile now, then yield blocks of rows with the columns ROW_COLUMNS.
 
-    Flight code takes its settings from `told`, if given, as on hardware that differs from its file.
+    Flight code takes its settings from `onboard`, if given, and so may be misinformed.
     A user's law must be loaded. If it fails, the rows until then come before the LawError.
     """
     world = World(scenario)
-    told, surroundings, laws = told or scenario, scenario.surroundings(), OwnLaws()
-    own = laws.detumble(told), laws.pointing(told)
+    onboard, surroundings, laws = onboard or scenario, scenario.surroundings(), OwnLaws()
+    own = laws.detumble(onboard), laws.pointing(onboard)
     block_steps = _OWN_LAW_BLOCK_STEPS if any(own) else _BLOCK_STEPS
-    flight = flight_config(told)
+    flight = flight_config(onboard)
     callbacks = Callbacks(*own, flight.vehicle, surroundings.table(0))
     detumble_law, pointing_law = callbacks.addresses
     flight = flight._replace(own_detumble_law=detumble_law, own_pointing_law=pointing_law)
@@ -48,7 +48,7 @@ def simulate(scenario: Scenario, told: Scenario | None = None) -> Iterator[Array
         scenario.step_ns,
         scenario.steps_per_row,
     )
-    start = LoopState(0, world.state, world.wander, initial_flight_state(flight), 0.0)
+    start = LoopState(0, world.state, world.walks, initial_flight_state(flight), 0.0)
     run_steps = compiled_run_steps()
     with explained_compile_errors():
         run_steps(config, start, callbacks.table, world.random, 0, np.empty((0, 0)))

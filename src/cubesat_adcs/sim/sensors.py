@@ -35,7 +35,7 @@ class Sensors(NamedTuple):
     reflectivity_range: tuple[float, float]  # zeros: no albedo
 
 
-class Wander(NamedTuple):
+class RandomWalks(NamedTuple):
     """The random walks behind the readings."""
 
     gyro_bias: Vec3
@@ -43,20 +43,25 @@ class Wander(NamedTuple):
 
 
 def read_sensors(
-    sensors: Sensors, plant: Plant, state: PlantState, wander: Wander, time_s: float, noise: Noise
+    sensors: Sensors,
+    plant: Plant,
+    state: PlantState,
+    walks: RandomWalks,
+    time_s: float,
+    noise: Noise,
 ) -> RawReadings:
     gyro_ok = time_s < sensors.gyro_fails_at_s
     return RawReadings(
         time_s,
-        read_gyro(sensors, state, wander, noise) if gyro_ok else ZERO,
+        read_gyro(sensors, state, walks, noise) if gyro_ok else ZERO,
         read_magnetometer(sensors, state, noise),
-        sun_vector(sensors.sun_kind, read_sun_cells(sensors, plant, state, wander, noise)),
+        sun_vector(sensors.sun_kind, read_sun_cells(sensors, plant, state, walks, noise)),
         gyro_ok,
     )
 
 
-def read_gyro(sensors: Sensors, state: PlantState, wander: Wander, noise: Noise) -> Vec3:
-    rate = add(mat_vec(sensors.body_to_gyro, state.motion.rate_body), wander.gyro_bias)
+def read_gyro(sensors: Sensors, state: PlantState, walks: RandomWalks, noise: Noise) -> Vec3:
+    rate = add(mat_vec(sensors.body_to_gyro, state.motion.rate_body), walks.gyro_bias)
     return add_scaled(rate, _three(noise, _GYRO), sensors.gyro_noise_rad_s)
 
 
@@ -68,7 +73,7 @@ def read_magnetometer(sensors: Sensors, state: PlantState, noise: Noise) -> Vec3
 
 
 def read_sun_cells(
-    sensors: Sensors, plant: Plant, state: PlantState, wander: Wander, noise: Noise
+    sensors: Sensors, plant: Plant, state: PlantState, walks: RandomWalks, noise: Noise
 ) -> Channels:
     """Return the light on each channel, in units of full sun."""
     plus, minus = ZERO, ZERO  # the cells that face along each axis, and against it
@@ -79,10 +84,10 @@ def read_sun_cells(
             plus, minus = _behind_slits(sun, 1.0), _behind_slits(sun, -1.0)
         else:
             plus, minus = _cosines(sun), _cosines(scale(sun, -1.0))
-            if wander.reflectivity > 0.0:
+            if walks.reflectivity > 0.0:
                 radius_m = norm(motion.position)
                 up = mat_vec(mounting, rotate_back(motion.attitude, motion.position))
-                albedo = wander.reflectivity * earth_brightness(motion.position, state.sun_fixed)
+                albedo = walks.reflectivity * earth_brightness(motion.position, state.sun_fixed)
                 plus = add_scaled(
                     plus, _earth_view_factors(scale(up, -1.0 / radius_m), radius_m), albedo
                 )
@@ -94,13 +99,15 @@ def read_sun_cells(
     return (plus[0], minus[0], plus[1], minus[1], plus[2], minus[2])
 
 
-def wander_step(sensors: Sensors, wander: Wander, span_s: float, noise: Noise) -> Wander:
+def random_walk_step(
+    sensors: Sensors, walks: RandomWalks, span_s: float, noise: Noise
+) -> RandomWalks:
     drift = sensors.gyro_drift_rad_s2 * math.sqrt(span_s)
     low, high = sensors.reflectivity_range
     stride = (high - low) * math.sqrt(span_s / _REFLECTIVITY_WALK_S)
-    reflectivity = wander.reflectivity + stride * float(noise[_REFLECTIVITY])
-    return Wander(
-        add_scaled(wander.gyro_bias, _three(noise, _DRIFT), drift),
+    reflectivity = walks.reflectivity + stride * float(noise[_REFLECTIVITY])
+    return RandomWalks(
+        add_scaled(walks.gyro_bias, _three(noise, _DRIFT), drift),
         min(max(reflectivity, low), high),
     )
 

@@ -18,10 +18,10 @@ from cubesat_adcs.sim.rigid_body import Body, Motion
 from cubesat_adcs.sim.sensors import (
     NOISE_WIDTH,
     Noise,
+    RandomWalks,
     Sensors,
-    Wander,
+    random_walk_step,
     read_sensors,
-    wander_step,
 )
 from cubesat_adcs.sim.surface_torques import Surfaces
 from cubesat_adcs.state_rows import RowConfig, Truth
@@ -34,7 +34,7 @@ class World:
         self.random = np.random.Generator(np.random.SFC64(scenario.seed))
         self.tables = TablesAhead(scenario.surroundings())
         self.state = _initial_state(scenario, self.tables.at(0.0))
-        self.wander = Wander(scenario.gyro.bias_rad_s, sum(self.sensors.reflectivity_range) / 2)
+        self.walks = RandomWalks(scenario.gyro.bias_rad_s, sum(self.sensors.reflectivity_range) / 2)
         self.time_ns = 0
         self._noise: Noise = np.zeros(NOISE_WIDTH)
 
@@ -52,20 +52,20 @@ class World:
 
     def read_sensors(self) -> RawReadings:
         noise = self.draw_noise()
-        return read_sensors(self.sensors, self.plant, self.state, self.wander, self.time_s, noise)
+        return read_sensors(self.sensors, self.plant, self.state, self.walks, self.time_s, noise)
 
     def pulse(self, command: Command, period_ns: int) -> None:
         """Finish the control period whose sensors were just read, as the compiled loop does."""
         table, period_s = self.tables.at(self.time_s), period_ns * 1e-9
         self.state = pulse(self.plant, self.state, command, self.time_s, period_s, table)
-        self.wander = wander_step(self.sensors, self.wander, period_s, self._noise)
+        self.walks = random_walk_step(self.sensors, self.walks, period_s, self._noise)
         self.time_ns += period_ns
 
     def advance(self, dipole: Vec3, span_ns: int) -> None:
         """Hold the coils' outputs for any span, as emulated chips do."""
         table, span_s = self.tables.at(self.time_s), span_ns * 1e-9
         self.state = advance(self.plant, self.state, dipole, self.time_s, span_s, table)
-        self.wander = wander_step(self.sensors, self.wander, span_s, self.draw_noise())
+        self.walks = random_walk_step(self.sensors, self.walks, span_s, self.draw_noise())
         self.time_ns += span_ns
 
 
@@ -76,12 +76,12 @@ def row_config(scenario: Scenario) -> RowConfig:
 def _plant(scenario: Scenario) -> Plant:
     craft, switches, rods = scenario.spacecraft, scenario.environment, scenario.torquers
     rig, in_orbit = scenario.rig, not scenario.rig.enabled
-    told = vehicle(scenario)
+    onboard = vehicle(scenario)
     mismatch = rig.core_mismatch / 2
     return Plant(
         Body(
-            told.inertia,
-            told.inverse_inertia,
+            onboard.inertia,
+            onboard.inverse_inertia,
             in_orbit,
             switches.j2,
             switches.gravity_gradient,

@@ -50,7 +50,7 @@ class WorldPhysics:
         world = self._world
         if world.time_s >= world.sensors.gyro_fails_at_s:
             return None
-        return read_gyro(world.sensors, world.state, world.wander, world.draw_noise())
+        return read_gyro(world.sensors, world.state, world.walks, world.draw_noise())
 
     def specific_force_m_s2(self) -> Vec3:
         return self._specific_force
@@ -63,7 +63,7 @@ class WorldPhysics:
     def light(self) -> Channels:
         world = self._world
         noise = world.draw_noise()
-        return read_sun_cells(world.sensors, world.plant, world.state, world.wander, noise)
+        return read_sun_cells(world.sensors, world.plant, world.state, world.walks, noise)
 
     def truth(self) -> dict[str, Any]:
         return self._world.truth()._asdict()

@@ -75,10 +75,10 @@ def test_it_starts_again_when_lost(sun):
 
 def test_a_jump_of_the_gyros_bias_is_learnt():
     flight = settled()
-    wander = flight.world.wander
-    flight.world.wander = wander._replace(gyro_bias=add(wander.gyro_bias, (0.03, -0.03, 0.0)))
+    walks = flight.world.walks
+    flight.world.walks = walks._replace(gyro_bias=add(walks.gyro_bias, (0.03, -0.03, 0.0)))
     flight.run(60)
-    assert flight.estimate.gyro_bias == pytest.approx(flight.world.wander.gyro_bias, abs=2e-3)
+    assert flight.estimate.gyro_bias == pytest.approx(flight.world.walks.gyro_bias, abs=2e-3)
 
 
 @pytest.mark.parametrize("gap_s", [5, 60, 200])

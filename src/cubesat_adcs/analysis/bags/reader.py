@@ -11,6 +11,7 @@ from cubesat_adcs import cdr
 from cubesat_adcs.analysis.bags.metadata import NOTES_VERSION
 from cubesat_adcs.analysis.bags.series import READABLE_KINDS, Series, SeriesBuilder
 from cubesat_adcs.analysis.bags.storage import Damaged, Sink, scan, storage_files
+from cubesat_adcs.arguments import AnyPath, as_path, checked
 from cubesat_adcs.errors import InputError
 from cubesat_adcs.scenario.load import scenario_from_text
 from cubesat_adcs.scenario.schema import Scenario
@@ -59,8 +60,10 @@ def is_bag(path: Path) -> bool:
     return bool(storage_files(path))
 
 
-def read_bag(path: Path, topics: Iterable[str], remaps: Sequence[str] = ()) -> Bag:
+@checked
+def read_bag(path: AnyPath, topics: Iterable[str], remaps: Sequence[str] = ()) -> Bag:
     """Read topics by their relative names, in one pass. Each remap is `THEIRS:=OURS`."""
+    path = as_path(path, "path")
     if not (files := storage_files(path)):
         what = "is not a bag: it has no .mcap or .db3 file" if path.exists() else "does not exist"
         if (path / "states.csv").is_file():

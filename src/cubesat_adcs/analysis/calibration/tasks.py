@@ -11,7 +11,7 @@ from cubesat_adcs.analysis.calibration.ellipsoid import Array, lengths
 from cubesat_adcs.analysis.calibration.gyro import fit_gyro, refuse_turning_field
 from cubesat_adcs.analysis.calibration.magnetometer import fit_magnetometer, refuse_unit_length
 from cubesat_adcs.analysis.calibration.source import Choices, Source, read_source
-from cubesat_adcs.analysis.logs.units import GYRO, MAGNETOMETER, size_doubt
+from cubesat_adcs.analysis.logs.units import GYRO, MAGNETOMETER, size_warning
 from cubesat_adcs.analysis.report.new_file import require_new
 from cubesat_adcs.environment.tle import ElementSet
 from cubesat_adcs.errors import InputError
@@ -44,8 +44,8 @@ def calibrate_magnetometer(
     fit = fit_magnetometer(field_t, model_t)
     print(*results.magnetometer_lines(fit, source.readings.scale or 1.0, reference), sep="\n")
     gain = float(np.cbrt(np.linalg.det(fit.matrix)))
-    if size_warning := size_doubt(fit.field_t, MAGNETOMETER):
-        fit.warnings.append(f"{size_warning}: check --unit")
+    if wrong_size := size_warning(fit.field_t, MAGNETOMETER):
+        fit.warnings.append(f"{wrong_size}: check --unit")
     elif not 0.5 < gain < 2:
         fit.warnings.append(f"the readings are {1 / gain:.3g} times the true field: check --unit")
     for warning in fit.warnings:

@@ -95,7 +95,7 @@ def unit_scale(text: str, sensor: Sensor, option: str) -> float:
     raise InputError(f"{option} {text}: that is no unit of a {sensor.name}. Give {sensor.examples}")
 
 
-def size_doubt(size: float, sensor: Sensor) -> str:
+def size_warning(size: float, sensor: Sensor) -> str:
     """Say so if readings of this typical size, in SI, suggest a wrong unit."""
     if sensor.likely[0] <= size <= sensor.likely[1]:
         return ""

@@ -10,7 +10,7 @@ from cubesat_adcs.flight.own_law import OwnLaw, call_law, law_input
 from cubesat_adcs.flight.pointing.heading import heading_dipole, heading_error_rad
 from cubesat_adcs.flight.pointing.lqr import NO_PLAN, Aim, LqrConfig, Plan, lqr_dipole, plan_step
 from cubesat_adcs.flight.readings import Readings
-from cubesat_adcs.flight.target import Target, target_direction, target_turning
+from cubesat_adcs.flight.target import Target, target_direction, target_rate
 from cubesat_adcs.flight.vehicle import Vehicle
 from cubesat_adcs.geometry.rotations import is_known, rotate, rotate_back, turn_between
 from cubesat_adcs.geometry.vectors import (
@@ -92,7 +92,7 @@ def pointing_step(
     elif aims and is_slow:
         aim = Aim(
             turn_between(direction, rotate(attitude, config.axis_body)),
-            target_turning(target, ephemeris, time_s),
+            target_rate(target, ephemeris, time_s),
         )
         if config.law == LQR:
             plan = plan_step(
@@ -101,8 +101,8 @@ def pointing_step(
             wanted = lqr_dipole(config.lqr, vehicle, plan.in_use, estimate, aim, field)
         else:
             error = rotate_back(attitude, aim.error)
-            slip = sub(rate, rotate_back(attitude, aim.turning))
-            wanted = _pd_dipole(vehicle, config.response_s, error, slip, field)
+            rate_error = sub(rate, rotate_back(attitude, aim.turning))
+            wanted = _pd_dipole(vehicle, config.response_s, error, rate_error, field)
     else:
         plan, wanted = NO_PLAN, _pd_dipole(vehicle, _DAMPING_RESPONSE_S, ZERO, rate, field)
 
@@ -116,8 +116,10 @@ def pointing_step(
     return PointingState(time_s, plan, owed), request
 
 
-def _pd_dipole(vehicle: Vehicle, response_s: float, error: Vec3, slip: Vec3, field: Vec3) -> Vec3:
+def _pd_dipole(
+    vehicle: Vehicle, response_s: float, error: Vec3, rate_error: Vec3, field: Vec3
+) -> Vec3:
     """Ask for a spring and a damper, and take the part of their torque that is across the field."""
-    slowing = add_scaled(scale(error, 1.0 / response_s), slip, 2.0 * _PD_DAMPING)
+    slowing = add_scaled(scale(error, 1.0 / response_s), rate_error, 2.0 * _PD_DAMPING)
     torque = scale(slowing, -trace(vehicle.inertia) / (3.0 * response_s))
     return scale(cross(field, torque), 1.0 / dot(field, field))

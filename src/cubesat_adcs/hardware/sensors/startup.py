@@ -26,7 +26,7 @@ from cubesat_adcs.scenario.sections.sensors import (
 
 _STRONGEST_EARTH_T = 65e-6
 _UNKNOWN_OFFSET_T = 1e-4  # a LIS3MDL's own can be this large
-_WITHOUT_SUN_CELLS = "To run without sun cells, use the mixed mode with imu and mag on i2c"
+_WITHOUT_SUN_CELLS = "To run without sun cells, add --sun none, or sun:=none"
 _HEADROOM = 1.25
 _ATTEMPTS = 4  # so that ten bus errors in a row do not refuse a run
 _RETRY_S = 0.08  # a GY-87's magnetometer is gone for 0.1 s while another node starts the gyro

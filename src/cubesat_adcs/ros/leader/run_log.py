@@ -20,6 +20,7 @@ from cubesat_adcs.ros.leader.answers import Answer
 from cubesat_adcs.ros.node import AdcsNode
 from cubesat_adcs.ros.parameter_changes import change_of
 from cubesat_adcs.ros.subscriptions import subscribe
+from cubesat_adcs.scenario.saved_changes import SUMMARY_KEY
 from cubesat_adcs.sim.world import row_config
 from cubesat_adcs.state_rows import ROW_COLUMNS, Control, Truth, fill_row, mean_power_w
 
@@ -98,7 +99,7 @@ class RunLog:
             ):  # several nodes take the filter's weight
                 self._changed_values[key] = value
                 time_s = round(self._node.time_s(message.stamp_ns), 9)
-                listed = self.summary.more.setdefault("parameter_changes", [])
+                listed = self.summary.more.setdefault(SUMMARY_KEY, [])
                 listed.append({"time_s": time_s, "key": key, "value": value})
 
     def _print_result(self, folder: Path) -> None:

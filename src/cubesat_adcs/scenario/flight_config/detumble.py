@@ -30,35 +30,41 @@ _ALARM_PAUSE_S, _RIG_ALARM_PAUSE_S = 120.0, 5.0
 _LEAST_WINDOW_STEPS = 5
 
 
-def detumble_settings(scenario: Scenario, told: Vehicle, gyro_noise_rad_s: float) -> DetumbleConfig:
+def detumble_settings(
+    scenario: Scenario, onboard: Vehicle, gyro_noise_rad_s: float
+) -> DetumbleConfig:
     settling_s, unit_share = _RIG_SETTLING_S, 1.0
-    if not told.on_rig:
+    if not onboard.on_rig:
         # Avanzini and Giulietti's gain. More would lock the spin to the field.
         inclination = scenario.orbit_model().inclination_rad
         sine = max(abs(math.sin(inclination)), math.sin(_DIPOLE_TILT_RAD))
-        settling_s = 1 / (2 * told.orbit_rate_rad_s * (1 + sine))
+        settling_s = 1 / (2 * onboard.orbit_rate_rad_s * (1 + sine))
         unit_share = (1 + sine) / 4  # `unit` does not ease off near the field, so it locks sooner
     return DetumbleConfig(
         LAWS.index(scenario.detumble.law) if scenario.detumble.law in LAWS else OWN,
         scenario.detumble.gain or 0.0,
-        _damping_n_m_s(told, settling_s),
+        _damping_n_m_s(onboard, settling_s),
         unit_share,
         scenario.magnetometer.noise_t,
-        _predictive_config(scenario, told, gyro_noise_rad_s),
+        _predictive_config(scenario, onboard, gyro_noise_rad_s),
     )
 
 
-def _damping_n_m_s(told: Vehicle, settling_s: float) -> float:
-    return _least_moment_kg_m2(told) / (
-        _no_quicker_than_the_loop(told, settling_s) * told.on_fraction
+def _damping_n_m_s(onboard: Vehicle, settling_s: float) -> float:
+    return _least_moment_kg_m2(onboard) / (
+        _no_quicker_than_the_loop(onboard, settling_s) * onboard.on_fraction
     )
 
 
-def _no_quicker_than_the_loop(told: Vehicle, settling_s: float) -> float:
-    return max(settling_s, _SETTLING_DELAYS * (told.delay_s + told.filter_lag_s), 2 * told.step_s)
+def _no_quicker_than_the_loop(onboard: Vehicle, settling_s: float) -> float:
+    return max(
+        settling_s, _SETTLING_DELAYS * (onboard.delay_s + onboard.filter_lag_s), 2 * onboard.step_s
+    )
 
 
-def _predictive_config(scenario: Scenario, told: Vehicle, noise_rad_s: float) -> PredictiveConfig:
+def _predictive_config(
+    scenario: Scenario, onboard: Vehicle, noise_rad_s: float
+) -> PredictiveConfig:
     weight = scenario.filter.weight
     end_rate_rad_s = max(
         _PLAN_END_SHARE * math.radians(scenario.detumble.threshold_deg_s),
@@ -67,15 +73,15 @@ def _predictive_config(scenario: Scenario, told: Vehicle, noise_rad_s: float) ->
     )
     return PredictiveConfig(
         end_rate_rad_s,
-        _least_moment_kg_m2(told),
+        _least_moment_kg_m2(onboard),
         noise_rad_s,
-        _no_quicker_than_the_loop(told, _TAPER_S),
-        _damping_n_m_s(told, _RIG_BRAKING_SETTLING_S if told.on_rig else _BRAKING_SETTLING_S),
+        _no_quicker_than_the_loop(onboard, _TAPER_S),
+        _damping_n_m_s(onboard, _RIG_BRAKING_SETTLING_S if onboard.on_rig else _BRAKING_SETTLING_S),
         _BRAKING_S,
     )
 
 
-def modes_settings(scenario: Scenario, told: Vehicle, gyro_noise_rad_s: float) -> ModesConfig:
+def modes_settings(scenario: Scenario, onboard: Vehicle, gyro_noise_rad_s: float) -> ModesConfig:
     modes = scenario.modes
     above_deg_s = modes.detumble_above_deg_s or max(
         _DETUMBLE_ABOVE_DEG_S,
@@ -83,27 +89,29 @@ def modes_settings(scenario: Scenario, told: Vehicle, gyro_noise_rad_s: float) -
         2 * modes.point_below_deg_s,
     )
     # `bdot` aims at the whole step, and a short pulse meets only the first part of that turn.
-    step_turn_rad = min(_MOST_STEP_TURN_RAD, math.pi / max(1 - told.on_fraction, 0.5))
+    step_turn_rad = min(_MOST_STEP_TURN_RAD, math.pi / max(1 - onboard.on_fraction, 0.5))
     return ModesConfig(
         math.radians(modes.point_below_deg_s),
         math.radians(above_deg_s),
-        step_turn_rad / told.step_s,
-        _alarm_config(scenario, told, gyro_noise_rad_s),
+        step_turn_rad / onboard.step_s,
+        _alarm_config(scenario, onboard, gyro_noise_rad_s),
     )
 
 
-def _alarm_config(scenario: Scenario, told: Vehicle, gyro_noise_rad_s: float) -> AlarmConfig:
+def _alarm_config(scenario: Scenario, onboard: Vehicle, gyro_noise_rad_s: float) -> AlarmConfig:
     modes = scenario.modes
-    window_s = _RIG_ALARM_WINDOW_S if told.on_rig else _ALARM_WINDOW_S
-    pause_s = modes.alarm_pause_s or (_RIG_ALARM_PAUSE_S if told.on_rig else _ALARM_PAUSE_S)
+    window_s = _RIG_ALARM_WINDOW_S if onboard.on_rig else _ALARM_WINDOW_S
+    pause_s = modes.alarm_pause_s or (_RIG_ALARM_PAUSE_S if onboard.on_rig else _ALARM_PAUSE_S)
     return AlarmConfig(
-        max(window_s, _LEAST_WINDOW_STEPS * told.step_s),
+        max(window_s, _LEAST_WINDOW_STEPS * onboard.step_s),
         pause_s if modes.energy_alarm else 0.0,
         _ALARM_MARGIN_RAD_S + 2 * gyro_noise_rad_s,
-        _least_moment_kg_m2(told),
+        _least_moment_kg_m2(onboard),
     )
 
 
-def _least_moment_kg_m2(told: Vehicle) -> float:
+def _least_moment_kg_m2(onboard: Vehicle) -> float:
     """Of the axes that are free to turn."""
-    return told.inertia[2][2] if told.on_rig else float(np.linalg.eigvalsh(told.inertia)[0])
+    return (
+        onboard.inertia[2][2] if onboard.on_rig else float(np.linalg.eigvalsh(onboard.inertia)[0])
+    )

@@ -1,5 +1,8 @@
 import importlib
+import os
 import shlex
+import subprocess
+import sys
 import threading
 from pathlib import Path
 
@@ -89,6 +92,28 @@ def test_a_python_law_resumes_only_while_it_is_the_same():
     assert campaign("out", [with_gain(1)], 2)["runs"] == 2
     with pytest.raises(adcs.InputError, match="has changed"):
         campaign("out", [with_gain(2)], 3)
+
+
+def test_a_scripts_law_has_one_digest_in_every_process(tmp_path):
+    text = """
+        from cubesat_adcs import load_scenario
+        from cubesat_adcs.laws.loading import own_laws
+        from cubesat_adcs.laws.parcel import Parcels
+        class Law:
+            def __call__(self, sample):
+                return np.ones(3) * (str(sample.time_s) in {"a", "b", "c", "d"})
+        if __name__ == "__main__":
+            print(Parcels(own_laws(load_scenario("rig", {"detumble.law": Law}))).digests)
+    """
+    law = write_law(tmp_path / "script.py", text, "Law")
+    first, second = (
+        subprocess.check_output(
+            [sys.executable, "script.py"], env=os.environ | {"PYTHONHASHSEED": seed}, text=True
+        )
+        for seed in "12"
+    )
+    assert first == second
+    assert law in first
 
 
 def test_commands_repeat_runs_from_another_folder(tmp_path, monkeypatch):

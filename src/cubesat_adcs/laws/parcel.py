@@ -5,6 +5,7 @@ so what one run leaves in a global or an instance never reaches the next.
 """
 
 import hashlib
+import io
 import json
 import pickle
 import re
@@ -32,7 +33,7 @@ from cubesat_adcs.scenario.law_reference import LawReference, is_installed
 from cubesat_adcs.scenario.schema import Scenario
 from cubesat_adcs.scenario.sections.campaign import Dispersions
 
-_CLASS_ID = re.compile(rb"\x8c\x20[0-9a-f]{32}")  # cloudpickle draws one anew in each process
+_CLASS_ID = re.compile("[0-9a-f]{32}")  # cloudpickle draws one anew in each process
 
 
 class _Sources(NamedTuple):
@@ -63,8 +64,8 @@ class Parcels:
             else:
                 self._pack_file(key, reference)
         if objects:
-            content = _pickled([reference.code for reference in objects])
-            digest = _digest(_CLASS_ID.sub(b"", content))
+            codes = [reference.code for reference in objects]
+            content, digest = _pickled(codes), _digest(_pickled(codes, for_digest=True))
             for place, reference in enumerate(objects):
                 self._keep(reference, _Pickled(content, place), digest)
 
@@ -145,11 +146,24 @@ def _is_picklable(key: str, reference: LawReference) -> bool:
     return True
 
 
-def _pickled(laws: list[Any]) -> bytes:
+def _pickled(laws: list[Any], for_digest: bool = False) -> bytes:
     import cloudpickle
 
-    with _by_value(_modules_beside(laws)):
-        return bytes(cloudpickle.dumps(laws))
+    class Steady(cloudpickle.Pickler):  # type: ignore[misc]
+        persistent_id = staticmethod(_same_in_any_process)
+
+    with _by_value(_modules_beside(laws)), io.BytesIO() as file:
+        (Steady if for_digest else cloudpickle.Pickler)(file).dump(laws)
+        return file.getvalue()
+
+
+def _same_in_any_process(value: Any) -> bytes | None:
+    """Stand in for what pickles by chance: a set's order, a class's id, a string's sharing."""
+    if type(value) in (set, frozenset):
+        return ascii(sorted(map(repr, value))).encode()
+    if type(value) is str:
+        return b"id" if _CLASS_ID.fullmatch(value) else ascii(value).encode()
+    return None
 
 
 def _modules_beside(laws: list[Any]) -> Iterator[Any]:

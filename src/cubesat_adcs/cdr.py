@@ -28,6 +28,7 @@ _FRAME_AT = 16
 # By the second byte of a message, which gives its byte order.
 _READ_START = [struct.Struct(f"{order}4xiII").unpack_from for order in "><"]
 _READ_LENGTH = [struct.Struct(f"{order}I").unpack_from for order in "><"]
+_new_tuple = tuple.__new__  # a NamedTuple's own is a Python function, and twice as slow
 _WRITE_STAMP = struct.Struct("<iI").pack_into
 
 
@@ -55,7 +56,7 @@ class Layout:
             end += -end % 4
             end += 4 + _READ_LENGTH[order](data, end)[0]
         values = self._read[order](data, end + (4 - end) % 8) if self.doubles else ()
-        return Message(self, seconds * _NS_PER_S + nanoseconds, frame, values)
+        return _new_tuple(Message, (self, seconds * _NS_PER_S + nanoseconds, frame, values))
 
 
 class Message(NamedTuple):

@@ -76,8 +76,10 @@ class RecorderNode(AdcsNode):
     def close(self) -> None:
         if self._bag is None:
             return
-        time.sleep(_LAST_WORDS_S)
         self._take()
+        if not self.setup.lock_step or any(tap.has_every_sample for _, tap, _ in self._waiting):
+            time.sleep(_LAST_WORDS_S)
+            self._take()
         self._write(math.inf)
         self._on_disk(self._bag.close)
         if self._bag.lost:

@@ -105,14 +105,15 @@ class PlainExecutor:
         """
         until = time.monotonic() + self._sweep_s
         served = True
-        while served and time.monotonic() < until:
+        while served and self._entities and time.monotonic() < until:
             served = False
             for take, kind, callback in self._swept:
-                if self._entities is None:
-                    return
                 if taken := take(kind, True):
                     served = True
-                    self._start(callback(taken[0]))
+                    if (result := callback(taken[0])) is not None:
+                        self._start(result)
+                    if self._entities is None:
+                        return
 
     def _present(self) -> _Entities:
         nodes = self._nodes
@@ -172,7 +173,7 @@ class PlainExecutor:
         self._start(respond())
 
     def _start(self, result: Any) -> None:
-        if result is not None and hasattr(result, "__await__"):
+        if hasattr(result, "__await__"):
             self.create_task(result)
 
     def _run_tasks(self) -> None:

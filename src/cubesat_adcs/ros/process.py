@@ -26,7 +26,7 @@ from cubesat_adcs.signals import StopRequest, stop_requests
 ALLOW_CODE = "--allow-code"  # lets a node load the laws that its scenario names
 
 _LOOK_UP_S = 0.1  # how soon a request to stop is seen
-_LOCK_STEP_SWEEP_S = 0.01
+_LOCK_STEP_SWEEP_S = 0.02
 _LEAVING_S = 2  # for ROS to shut down, which as a rule takes a tenth of that
 
 

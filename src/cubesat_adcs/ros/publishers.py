@@ -21,7 +21,8 @@ class Publisher:
     def __init__(self, node: Node, topic: str, frame_id: str | None = None) -> None:
         self._kind, body = topics.kind_of(topic), body_frame(node)
         self.draft = Draft(self._kind, body if frame_id is None else frame_id, child_frame_id=body)
-        self._publish = node.create_publisher(message_class(self._kind), topic, RELIABLE).publish
+        publisher = node.create_publisher(message_class(self._kind), topic, RELIABLE)
+        self._publish = publisher.handle.publish_raw
 
     def send(self, stamp_ns: int) -> None:
         self._publish(self.draft.stamped(stamp_ns))

@@ -28,7 +28,7 @@ demo: install
 install: $(VENV)/.installed
 
 check: lint
-	$(BIN)/python -m pytest -n 2 --dist worksteal --quick
+	$(BIN)/python -m pytest -n 2 --dist worksteal --quick -rfE
 
 test: lint
 	$(BIN)/python -m pytest -n 2 --dist worksteal

@@ -4,6 +4,7 @@ import importlib
 import inspect
 import os
 import re
+from contextlib import closing
 from pathlib import Path
 
 import numpy as np
@@ -162,11 +163,11 @@ def test_numpy_numbers_and_any_iterable_will_do(stored):
         PUBLIC["write_report"](["run"], "b.html", window=(2, 1))
 
 
-def test_the_emulator_refuses_another_kind_of_bus():
-    with pytest.raises(InputError, match="'emulated:NAME', not 'rig'"):
-        Link("rig")
-    with pytest.raises(InputError, match="'emulated:NAME'"), PUBLIC["start_emulator"](RIG, "rig"):
-        pass
+def test_the_emulator_warns_of_another_kind_of_bus_and_refuses_a_wrong_type(caplog, monkeypatch):
+    monkeypatch.setenv("ROS_DOMAIN_ID", "229")  # which names the plain emulator
+    with PUBLIC["start_emulator"](RIG, "rig"), closing(Link("rig")) as link:
+        assert not PUBLIC["Control"](link).outputs().driving
+    assert "'emulated:NAME', not 'rig'" in caplog.text
     with pytest.raises(InputError, match="address should be a whole number"):
         Bench().control.unplug("0x68")
 

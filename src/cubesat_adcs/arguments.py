@@ -102,7 +102,9 @@ def _converted(value: Any, annotation: Any) -> Any:
             if kind is float:
                 return float(value)
     elif kind in (Sequence, Iterable, tuple):
-        if not isinstance(value, str | bytes | Mapping):
+        if not isinstance(value, str | bytes) and (
+            kind is Iterable or not isinstance(value, Mapping)
+        ):
             items = list(value)
             if kind is not tuple:
                 return [_converted(item, inner[0]) for item in items]

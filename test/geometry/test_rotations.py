@@ -8,7 +8,7 @@ from transforms3d.euler import euler2quat, quat2euler
 from cubesat_adcs.geometry import rotations, vectors
 from cubesat_adcs.geometry.euler import from_roll_pitch_yaw, to_roll_pitch_yaw
 
-attitudes = st.integers(0, 2**32).map(lambda seed: tuple(Rotation.random(None, seed).as_quat()))
+attitudes = st.integers(0, 2**32 - 1).map(lambda seed: tuple(Rotation.random(None, seed).as_quat()))
 points = st.tuples(*[st.floats(-10, 10)] * 3)
 
 

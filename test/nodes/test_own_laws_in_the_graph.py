@@ -31,7 +31,7 @@ class Braking:
     calls = 0
     def __call__(self, sample):
         self.calls, turn = self.calls + 1, np.cross(sample.rate_body, sample.field_body)
-        return (2e4 + self.calls) * turn + 1e-2 * sample.sun_body
+        return (3e6 + self.calls) * turn + 1e-2 * sample.sun_body
 
 def aiming(sample):
     return 1e3 * np.cross(sample.field_body, sample.sun_body)
@@ -59,7 +59,7 @@ def test_both_laws_give_the_numbers_of_the_compiled_loop_and_replay_only_if_allo
 ):
     settings = (
         *(f"detumble.law={laws}:Braking", f"pointing.law={laws}:aiming", "pointing.target=sun"),
-        *("spacecraft.rate_deg_s=[0.1, 0.1, 0.1]", "duration_s=20", "log_period_s=0.1"),
+        *("spacecraft.rate_deg_s=[0.3, 0.3, 0.2]", "duration_s=20", "log_period_s=0.1"),
     )
     for command in ("simulate", "run"):
         adcs(command, "reference", *set_options(*settings), "--no-report", "--out", command)

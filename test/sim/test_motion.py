@@ -12,6 +12,7 @@ from support.runs import simulated, vectors
 
 from cubesat_adcs.environment.atmosphere import air_density_kg_m3
 from cubesat_adcs.environment.surroundings import LabSurroundings
+from cubesat_adcs.flight.command import Command
 from cubesat_adcs.scenario.load import load_scenario
 from cubesat_adcs.sim.plant import pulse
 from cubesat_adcs.sim.surface_torques import Surfaces, surface_torque
@@ -68,7 +69,9 @@ def test_a_constant_dipole_agrees_with_basilisk():
     for step in range(6001):
         if step % 20 == 0:
             rows.append([*state.motion.attitude, *state.motion.rate_body])
-        state = pulse(world.plant, state, tuple(given["dipole_body_A_m2"]), step / 10, 0.1, table)
+        state = pulse(
+            world.plant, state, Command(tuple(given["dipole_body_A_m2"])), step / 10, 0.1, table
+        )
     assert_same_motion(pd.DataFrame(rows, columns=expected.columns[1:]), expected)
 
 

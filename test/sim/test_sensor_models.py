@@ -68,7 +68,7 @@ def test_albedo_adds_earths_light_from_below():
 
 def test_bias_and_reflectivity_wander():
     world = world_of("flight")
-    path = [world.wander]
+    path = [world.walks]
     for _ in range(5000):
         path.append(random_walk_step(world.sensors, path[-1], 4.0, world.draw_noise()))
     assert np.diff([w.gyro_bias for w in path], axis=0).std() == pytest.approx(4e-5, rel=0.03)

@@ -1,5 +1,6 @@
 """How a bus is named: by its number, or as `emulated` or `emulated:NAME`."""
 
+import logging
 import os
 import re
 
@@ -20,9 +21,13 @@ def is_emulated(spec: str | int) -> bool:
     return re.fullmatch(r"emulated(:[\w.-]{1,60})?", str(spec), re.ASCII) is not None
 
 
-def require_emulated(spec: str) -> None:
+def warn_unless_emulated(spec: str) -> None:
+    """The released `Link` and `start_emulator` take any text, so this is no refusal."""
     if not is_emulated(spec.lower()):
-        raise InputError(f"an emulator's bus is 'emulated' or 'emulated:NAME', not {spec[:80]!r}")
+        logging.getLogger(__name__).warning(
+            f"an emulator's bus is 'emulated' or 'emulated:NAME', not {spec[:80]!r}: "
+            f"this is {emulator_name(spec)}"
+        )
 
 
 def emulator_name(spec: str) -> str:

@@ -125,7 +125,8 @@ class RecorderNode(AdcsNode):
         heard = (tap.last_ns for tap in self._taps if tap.has_every_sample and tap.last_ns >= 0)
         whole_ns = min(heard, default=-1)
         if self._drawn_ns >= 0:  # no picture is due for a while after the last
-            whole_ns = min(whole_ns, self._drawn_ns + FRAME_NS - 1)
+            undue = (ns for ns in self._answered_at if ns < self._drawn_ns + FRAME_NS)
+            whole_ns = min(whole_ns, max(undue, default=self._drawn_ns))
         self._idle_rounds += 1
         if whole_ns > self.health.last_stamp_ns:
             self.health.last_stamp_ns, self._idle_rounds = whole_ns, 0

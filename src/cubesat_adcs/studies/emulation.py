@@ -14,7 +14,7 @@ from cubesat_adcs.arguments import checked
 from cubesat_adcs.errors import InputError, RunError
 from cubesat_adcs.flight.sun_sensing import Channels
 from cubesat_adcs.geometry.vectors import ZERO, Vec3, mat_vec, scale
-from cubesat_adcs.hardware.bus_names import require_emulated
+from cubesat_adcs.hardware.bus_names import warn_unless_emulated
 from cubesat_adcs.hardware.emulated.board import Board
 from cubesat_adcs.hardware.emulated.link import Link, is_running
 from cubesat_adcs.hardware.emulated.server import Server
@@ -79,7 +79,7 @@ def start_emulator(
     It outlives this block while any driver has it open. If `held`, the satellite stays at its
     initial state until `Control.release`.
     """
-    require_emulated(spec)
+    warn_unless_emulated(spec)
     if _stays(spec):
         yield
         return

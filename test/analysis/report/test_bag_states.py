@@ -48,7 +48,7 @@ def test_a_runs_bag_gives_back_its_states_and_has_markers(adcs, ros_domain, tmp_
 
     with Reader(tmp_path / "run/bag") as bag:
         counts = {connection.topic: connection.msgcount for connection in bag.connections}
-    assert 1 <= counts["/markers"] < counts["/imu/mag"] / 2
+    assert counts["/markers"] >= counts["/imu/mag"]
 
 
 def foreign_bag(path, topics):

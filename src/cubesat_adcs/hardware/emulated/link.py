@@ -14,7 +14,7 @@ from smbus2 import i2c_msg
 
 from cubesat_adcs.arguments import checked
 from cubesat_adcs.errors import InputError
-from cubesat_adcs.hardware.bus_names import emulator_name, require_emulated
+from cubesat_adcs.hardware.bus_names import emulator_name, warn_unless_emulated
 from cubesat_adcs.hardware.bus_names import is_emulated as is_emulated
 
 LARGEST_PACKET = 1 << 17
@@ -41,7 +41,7 @@ class Link:
 
     @checked
     def __init__(self, spec: str = "emulated", wait_s: float = 30.0) -> None:
-        require_emulated(spec)
+        warn_unless_emulated(spec)
         if not wait_s >= 0:
             raise InputError(f"wait_s should be 0 or more, not {wait_s}")
         self._address = socket_address(spec)

@@ -13,7 +13,13 @@ from cubesat_adcs.sim import compiled
 _SLOW_FIXTURES = {"adcs", "ros_domain"}
 # These compile in other processes, install the package, drive a browser, or go by the wall clock.
 _SLOW_PATHS = (
-    *("docker/", "laws/test_law_failures", "laws/test_own_law_page", "studies/test_campaign_on"),
+    *(
+        "docker/",
+        "laws/test_law_failures",
+        "laws/test_own_law_page",
+        "studies/test_campaign_own_laws",
+        "studies/test_campaign_on_dask",
+    ),
     *("test_install", "test_tutorial", "test_python_api", "analysis/report/test_report_in_browser"),
     *("cli/test_doctor", "cli/test_campaign", "hardware/coils/test_coil_holder"),
 )

@@ -15,6 +15,8 @@ STARVED_SHARE = 0.05  # of the CPU time, kept back by a virtual machine's host
 
 def pytest_collection_modifyitems(items):
     for item in items:
+        if not hasattr(item.module, "NEEDS_CPU"):  # the mark alone slows a test
+            continue
 
         def was_starved(error, item=item):
             about_timing = isinstance(error, AssertionError) and str(error).startswith(NEEDS_CPU)

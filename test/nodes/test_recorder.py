@@ -129,7 +129,7 @@ def test_a_full_disk_stops_the_bag_and_not_the_run(tmp_path):
 def test_a_subscription_holds_as_many_messages_as_the_manual_says():
     from std_msgs.msg import Header
 
-    from cubesat_adcs.ros.recorded_topics import Source
+    from cubesat_adcs.ros.record.sources import Source
     from cubesat_adcs.ros.subscriptions import PolledSubscription
 
     with probing() as probe:

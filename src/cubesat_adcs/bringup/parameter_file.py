@@ -15,6 +15,7 @@ from cubesat_adcs.bringup.node_classes import all_node_classes
 from cubesat_adcs.errors import InputError
 from cubesat_adcs.ros.graph_setup import GraphSetup
 from cubesat_adcs.ros.parameters import section_parameters
+from cubesat_adcs.scenario.changes import flat_keys
 from cubesat_adcs.scenario.load import with_values
 from cubesat_adcs.scenario.schema import Scenario
 from cubesat_adcs.scenario.yaml_text import parse_yaml
@@ -38,7 +39,7 @@ def with_parameter_file(scenario: Scenario, path: Path, namespace: str) -> Scena
     for pattern, parameters in entries:
         nodes = [node for node in offered if _matches(pattern, namespace, node)]
         known = {name for node in nodes for name in offered[node]}
-        for name, value in _flattened(parameters) if nodes else ():
+        for name, value in flat_keys(parameters) if nodes else ():
             given |= {(node, name): value for node in nodes if name in offered[node]}
             if name not in known and name.partition(".")[0] not in _OF_EVERY_ROS_NODE:
                 _refuse_if_misspelt(f"{path}: {pattern}", name, known, is_shared="*" in pattern)
@@ -72,14 +73,6 @@ def _entries(tree: Any, pattern: str, path: Path) -> Iterator[tuple[str, dict[An
             yield from _entries(
                 value, f"{pattern}/{str(key).lstrip('/')}" if pattern else str(key), path
             )
-
-
-def _flattened(tree: dict[Any, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
-    for key, value in tree.items():
-        if isinstance(value, dict):
-            yield from _flattened(value, f"{prefix}{key}.")
-        else:
-            yield f"{prefix}{key}", value
 
 
 def _matches(pattern: str, namespace: str, node: str) -> bool:

@@ -5,7 +5,7 @@ Both come from the user and not from a file, so a law that they name is allowed 
 
 import os
 import reprlib
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -93,3 +93,12 @@ def _add(whole: Tree, part: Tree, prefix: str) -> None:
             _add(whole[key], value, f"{prefix}{key}.")
         else:
             raise InputError(f"{prefix}{key} is given twice")
+
+
+def flat_keys(tree: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    """Yield each value of a tree, with its dotted key."""
+    for key, value in tree.items():
+        if isinstance(value, Mapping):
+            yield from flat_keys(value, f"{prefix}{key}.")
+        else:
+            yield f"{prefix}{key}", value

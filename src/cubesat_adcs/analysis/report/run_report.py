@@ -1,9 +1,8 @@
 """The report of a run, or of several laid over each other."""
 
 import os
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
 from cubesat_adcs.analysis.report.frames import FRAME_PARTS
 from cubesat_adcs.analysis.report.headlines import add_headlines, description
@@ -15,6 +14,7 @@ from cubesat_adcs.analysis.report.source import open_source
 from cubesat_adcs.arguments import AnyPath, as_path, checked
 from cubesat_adcs.errors import InputError
 from cubesat_adcs.flight.modes import MODE_NAMES
+from cubesat_adcs.scenario.changes import flat_keys
 from cubesat_adcs.scenario.load import scenario_text
 
 MOST_RUNS = 24  # as many as there are kinds of line
@@ -113,11 +113,3 @@ def _add_setup(page: Page, runs: Sequence[Run]) -> None:
             " adcs report --from-s and --until-s give more detail."
         )
     page.text(text)
-
-
-def flat_keys(tree: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
-    for key, value in tree.items():
-        if isinstance(value, Mapping):
-            yield from flat_keys(value, f"{prefix}{key}.")
-        else:
-            yield f"{prefix}{key}", value

@@ -12,12 +12,13 @@ from cubesat_adcs.analysis.report.headlines import description, tiles
 from cubesat_adcs.analysis.report.new_file import new_file
 from cubesat_adcs.analysis.report.plots import AXIS_COLOURS
 from cubesat_adcs.analysis.report.run import Run, RunDigest
-from cubesat_adcs.analysis.report.run_report import flat_keys, run_names
+from cubesat_adcs.analysis.report.run_report import run_names
 from cubesat_adcs.analysis.report.source import open_source
 from cubesat_adcs.analysis.report.states import States, axes
 from cubesat_adcs.analysis.states_csv import COLUMNS
 from cubesat_adcs.arguments import AnyPath, as_path, checked
 from cubesat_adcs.flight.modes import MODE_NAMES
+from cubesat_adcs.scenario.changes import flat_keys
 
 SHEET_ROWS = 1_048_576  # Excel's limit, with the header
 

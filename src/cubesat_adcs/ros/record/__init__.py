@@ -1,0 +1,1 @@
+"""What the recorder listens to, and the order in which it writes."""

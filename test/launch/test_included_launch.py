@@ -61,8 +61,9 @@ def launch(folder, *words):
 @pytest.mark.parametrize("fails", [False, True], ids=["sound", "with a law that fails"])
 def test_the_parent_keeps_its_environment_and_outlives_two_runs(fails, tmp_path):
     (tmp_path / "law.py").write_text("def law(sample):\n    return 1 / 0")
+    (tmp_path / "yaml.py").write_text("raise SystemExit('the working folder was imported')")
     (tmp_path / "params.yaml").write_text("bdot: {ros__parameters: {law: unit}}")
-    setting = "detumble.law=law.py:law" if fails else "seed=1"
+    setting = "detumble.law=law:law" if fails else "seed=1"
     (tmp_path / "parent.launch.py").write_text(PARENT.format(sim=str(SIM), set=setting))
     done = launch(tmp_path, "parent.launch.py")
     assert done.returncode == int(fails), done.stdout + done.stderr

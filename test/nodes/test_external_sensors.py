@@ -82,6 +82,9 @@ def test_a_free_running_driver_detumbles_the_rig_on_quiet_readings_and_replays(a
     assert replay["compared"] >= pulse_count
     assert replay["differing"] == 0
 
+    adcs("replay", "run", "--log-times", "--no-report", "--out", "by-log-times")
+    assert summary_of(tmp_path / "by-log-times")["replay"]["samples"] == replay["samples"]
+
     source = read_source(tmp_path / "run", MAGNETOMETER, Choices())
     assert np.abs(source.readings.raw).max() < 0.002  # what `adcs calibrate` would fit
 
@@ -108,4 +111,5 @@ def test_without_a_sun_sensor_a_simulation_detumbles_as_before_and_has_no_attitu
     np.testing.assert_allclose(vectors(states, "w"), vectors(compiled, "w"), rtol=1e-12)
     assert compiled.est_qw.notna().any() and states.est_qw.isna().all()
     assert "/sun/vector" not in bag
+    assert "there was no sun sensor" in adcs("report", "run").stderr
     assert {xyz(message.vector) for message in bag["/filtered/sun"]} == {(0, 0, 0)}

@@ -104,6 +104,8 @@ def test_a_parameter_chooses_only_among_the_laws_that_are_loaded(laws, adcs, tmp
     assert not (tmp_path / "other.py.ran").exists()
     changes = summary_of(tmp_path / "run")["parameter_changes"]
     assert [change["value"] for change in changes] == ["unit", f"{laws}:Braking"]
+    said = adcs("replay", "run", "--scenario", "reference", "--out", "refused", status=2).stderr
+    assert "is not loaded" in said and not (tmp_path / "refused").exists()
     assert "commands equal" in adcs("replay", "run", "--allow-code", "--no-report").stdout
 
 

@@ -31,6 +31,8 @@ node = rclpy.create_node("bdot")
 qos = qos_profile_sensor_data if "best-effort" in sys.argv else 10
 out = node.create_publisher(Vector3Stamped, "torquer/request", qos)
 def answer(field):
+    if "now" in sys.argv:
+        field.header.stamp = node.get_clock().now().to_msg()
     if "mute" not in sys.argv:
         out.publish(Vector3Stamped(header=field.header, vector=Vector3(x=float(sys.argv[1]))))
 node.create_subscription(MagneticField, "filtered/mag", answer, 10)
@@ -70,6 +72,9 @@ def test_the_example_gets_every_sample_in_one_process_and_in_many(adcs, tmp_path
 
     said = adcs("replay", "together", "--no-report", "--out", "again").stderr
     assert "had another bdot node" in said
+    assert "own node stood in for bdot" in adcs("report", "together").stderr
+    page = (tmp_path / "together/report.html").read_text(encoding="utf-8")
+    assert "own detumble node" in page and "law cross" not in page
 
 
 def test_it_drives_only_in_its_own_mode(tmp_path):
@@ -117,6 +122,48 @@ def test_real_coils_obey_it_and_not_in_the_safe_mode(tmp_path):
             probe.until(lambda: len(duties) > seen + 8)
             assert len(pulses(control, 0.0)) == count
             assert all_low(control)
+
+
+def test_two_nodes_that_both_answer_end_the_run(adcs):
+    with stubborn(0.1), stubborn(-0.1), probing() as probe:
+        probe.until(lambda: probe.node.count_publishers("/torquer/request") == 2)
+        words = ("--without", "bdot", "--without", "pointing", "--set", "pointing.law=pd")
+        said = adcs("run", "flight", *words, "--no-report", status=1).stderr
+    assert "two nodes of yours answered one sample" in said
+    assert "the pointing node is left out, so nothing uses pointing.law" in said
+
+
+def test_on_the_rig_a_request_with_a_stamp_of_its_own_is_explained(adcs, tmp_path):
+    with stubborn(0.1, "now"):
+        words = ("--bus", "emulated", "--without", "bdot", "--set", "duration_s=2", "--no-report")
+        assert (
+            "give it the stamp of its sample" in adcs("run", "rig", *words, "--out", "run").stderr
+        )
+    assert summary_of(tmp_path / "run")["energy_j"] == 0
+
+
+def test_our_own_requests_are_not_taken_for_those_of_a_users_node(adcs):
+    words = ("--without", "bdot", "--without", "torquer", "--timeout-s", 1, "--no-report")
+    said = adcs("run", "reference", *words, status=1).stderr.splitlines()[-1]
+    assert "your own bdot node, which publishes /torquer/request" in said
+
+
+def test_a_mode_that_the_run_lacks_leaves_the_coils_off_and_is_named(adcs, tmp_path):
+    script = """
+import rclpy
+from sensor_msgs.msg import MagneticField
+from std_msgs.msg import Header
+rclpy.init()
+node = rclpy.create_node("own_modes")
+out = node.create_publisher(Header, "mode/tick", 10)
+tick = lambda field: out.publish(Header(stamp=field.header.stamp, frame_id="point"))
+node.create_subscription(MagneticField, "filtered/mag", tick, 10)
+rclpy.spin(node)
+"""
+    with running({"own": [sys.executable, "-c", script]}, **QUIET):
+        words = ("--without", "modes", "--set", "duration_s=2", "--no-report", "--out", "run")
+        assert "modes are detumble or safe, not 'point'" in adcs("run", "reference", *words).stderr
+    assert summary_of(tmp_path / "run")["energy_j"] == 0
 
 
 def test_a_request_that_is_no_number_leaves_the_coils_off_and_is_reported(adcs, tmp_path):

@@ -55,6 +55,9 @@ def test_the_replay_gives_the_same_commands(way, adcs, tmp_path):
         "replay", folder, "--set", "filter.weight=0.3", "--no-report", "--out", "own"
     ).stderr
     assert "filter.weight was changed during the recorded run" in said
+    (tmp_path / "p.yaml").write_text("filter: {ros__parameters: {weight: 0.5}}")
+    said = adcs("replay", folder, "--params-file", "p.yaml", "--no-report").stderr
+    assert "filter.weight was changed during the recorded run" in said
     first_s = summary_of(tmp_path / "own")["replay"]["first_difference_s"]
     assert saved[1]["time_s"] <= first_s < saved[2]["time_s"]
 

@@ -1,12 +1,12 @@
 import pytest
 
 from cubesat_adcs.errors import InputError
-from cubesat_adcs.scenario.load import load_scenario
+from cubesat_adcs.scenario.load import load_scenario, with_values
 
 pytest.importorskip("rclpy", reason="rclpy is not installed")
 from support.graph import node_command, probing, running
 
-from cubesat_adcs.bringup.parameter_file import with_parameter_file
+from cubesat_adcs.bringup.parameter_file import values_in_file
 
 REFERENCE = load_scenario("reference")
 
@@ -15,7 +15,9 @@ REFERENCE = load_scenario("reference")
 def scenario_with(tmp_path):
     def read(text, namespace=""):
         (tmp_path / "params.yaml").write_text(text)
-        return with_parameter_file(REFERENCE, tmp_path / "params.yaml", namespace)
+        return with_values(
+            REFERENCE, values_in_file(REFERENCE, tmp_path / "params.yaml", namespace)
+        )
 
     return read
 
@@ -68,6 +70,10 @@ a:
         ("bdot: {ros__parameters: {gain: -1}}", "detumble.gain should be greater than 0"),
         ("bdot: {gain: 1}", "gain should be under a node's name, and then ros__parameters"),
         ("", "has no parameters"),
+        (
+            "dynamics: {ros__parameters: {spacecraft.inertia_kg_m2: [[1],2,3,4,5,6,7,8,9]}}",
+            "should be three numbers, or three rows of three",
+        ),
         (
             "imu: {ros__parameters: {noise_rad_s: 1}}\n"
             "dynamics: {ros__parameters: {gyro.noise_rad_s: 2}}",

@@ -37,6 +37,7 @@ SENSOR_NODES = {"imu", "magnetometer", "sun_sensor"}
         ("rig", {"bus": 1, "sun": "none"}, "rig", "imu mag torquer"),
         ("rig", {"mode": "rig", "mag": "external"}, "rig", "imu sun torquer"),
         ("rig", {"bus": 1, "without": "magnetometer, torquer"}, "rig", "imu sun"),
+        ("reference", {"without": "sun_sensor", "sun": "none"}, "sim", ""),
         ("mixed", {"bus": 1, "mag": "external"}, "mixed", "torquer"),
     ],
 )

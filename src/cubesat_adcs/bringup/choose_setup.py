@@ -2,7 +2,7 @@
 
 import logging
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any
 
 from pydantic import ValidationError
@@ -12,6 +12,16 @@ from cubesat_adcs.ros.graph import OUTPUTS, graph_of
 from cubesat_adcs.ros.graph_setup import DEVICES, SENSOR_NODES, GraphSetup
 from cubesat_adcs.scenario.error_text import describe
 from cubesat_adcs.scenario.schema import Scenario
+from cubesat_adcs.scenario.sections.pointing import Estimator
+
+# How the keys start that only that node reads.
+_KEYS_OF: dict[str, tuple[str, ...]] = {
+    "filter": ("gyro.calibration.bias", "magnetometer.calibration.", "magnetometer.latency_s"),
+    "estimator": tuple(f"estimator.{key}" for key in Estimator.model_fields if key != "kind"),
+    "modes": ("modes.",),
+    "bdot": ("detumble.law", "detumble.gain"),
+    "pointing": ("pointing.law", "pointing.response_s", "pointing.spin_deg_s"),
+}
 
 _log = logging.getLogger(__name__)
 
@@ -21,7 +31,8 @@ def choose_setup(scenario: Scenario, choices: Mapping[str, Any]) -> GraphSetup:
     chosen = {key: value for key, value in choices.items() if value is not None}
     setup = _validated(chosen)
     # To leave a sensor's node out is to have somebody else's driver publish its topic.
-    if drivers := {d: "external" for d, node in SENSOR_NODES.items() if node in setup.left_out}:
+    if left_out := [device for device, node in SENSOR_NODES.items() if node in setup.left_out]:
+        drivers = {device: "external" for device in left_out if getattr(setup, device) != "none"}
         others = [node for node in setup.left_out if node not in SENSOR_NODES.values()]
         setup = _validated(chosen := chosen | drivers | {"without": " ".join(others)})
     if setup.mode == "replay" and not setup.bag:
@@ -30,6 +41,12 @@ def choose_setup(scenario: Scenario, choices: Mapping[str, Any]) -> GraphSetup:
     _check_left_out(scenario, setup)
     _warn_of_surprises(scenario, setup, chosen)
     return setup.model_copy(update={"speed": 1.0}) if setup.real_time else setup
+
+
+def warn_of_unused_keys(setup: GraphSetup, chosen_keys: Collection[str]) -> None:
+    for node in setup.left_out:
+        if unused := sorted(key for key in chosen_keys if key.startswith(_KEYS_OF.get(node, ()))):
+            _log.warning(f"the {node} node is left out, so nothing uses {', '.join(unused)}")
 
 
 def check_namespace(given: str) -> str:

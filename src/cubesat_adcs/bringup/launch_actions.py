@@ -54,9 +54,10 @@ def actions_for(run: Prepared, rviz: bool, ends_launch: bool = False) -> list[An
     ending = _Ending(ends_launch)
     ending.processes = [
         # This very Python finds the package, whether colcon or pip installed it.
+        # With -P it imports nothing from the working folder, which may be anyone's run folder.
         Node(
             executable=sys.executable,
-            arguments=["-m", f"cubesat_adcs.nodes.{name}", *permission],
+            arguments=["-P", "-m", f"cubesat_adcs.nodes.{name}", *permission],
             exec_name=name,
             namespace=run.namespace or "/",
             parameters=[parameters],

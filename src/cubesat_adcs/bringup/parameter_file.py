@@ -27,7 +27,8 @@ _OF_EVERY_ROS_NODE = ("use_sim_time", "start_type_description_service", "qos_ove
 _warn = logging.getLogger(__name__).warning
 
 
-def with_parameter_file(scenario: Scenario, path: Path, namespace: str) -> Scenario:
+def values_in_file(scenario: Scenario, path: Path, namespace: str) -> dict[str, Any]:
+    """Return, by scenario key, the checked values that differ from the scenario's."""
     entries = list(_entries(parse_yaml(read_text(path), str(path)), "", path))
     if not entries:
         raise InputError(f"{path} has no parameters. They go under a node's name, then {_HEADING}")
@@ -57,9 +58,10 @@ def with_parameter_file(scenario: Scenario, path: Path, namespace: str) -> Scena
             if values.setdefault(parameter.key, wanted) != wanted:
                 raise InputError(f"{path} gives {parameter.key} two values, and a run has one")
     try:
-        return with_values(scenario, values)
+        with_values(scenario, values)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
+    return values
 
 
 def _entries(tree: Any, pattern: str, path: Path) -> Iterator[tuple[str, dict[Any, Any]]]:

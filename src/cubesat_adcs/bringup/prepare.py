@@ -5,13 +5,16 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from cubesat_adcs.analysis.run_folder import create_run_folder, default_folder, require_unused
-from cubesat_adcs.bringup.choose_setup import check_namespace, choose_setup
+from cubesat_adcs.bringup.choose_setup import check_namespace, choose_setup, warn_of_unused_keys
+from cubesat_adcs.bringup.replayed_changes import replayed_changes
 from cubesat_adcs.hardware.coils.limits import with_real_timing
 from cubesat_adcs.laws.loading import load_laws
 from cubesat_adcs.ros.discovery import Environment, claim_domain, discovery_range
 from cubesat_adcs.ros.graph import Graph, graph_of
 from cubesat_adcs.ros.graph_setup import GraphSetup
-from cubesat_adcs.scenario.load import load_scenario
+from cubesat_adcs.ros.parameter_changes import Change
+from cubesat_adcs.scenario.changes import flat_keys, setting_tree
+from cubesat_adcs.scenario.load import load_scenario, with_values
 from cubesat_adcs.scenario.schema import Scenario
 
 
@@ -32,22 +35,27 @@ def prepare_run(
     namespace: str = "",
     params_file: Path | None = None,
     allow_code: bool = False,
+    recorded_changes: Sequence[Change] = (),
     **choices: Any,
 ) -> Prepared:
     """Check everything, and only then create the run folder. `choices` are GraphSetup's keys."""
     namespace = check_namespace(namespace)
     scenario = load_scenario(source, settings, warn=params_file is None)
+    chosen_keys = {key for each in settings for key, _ in flat_keys(setting_tree(each))}
     if params_file is not None:
-        from cubesat_adcs.bringup.parameter_file import with_parameter_file  # it imports each node
+        from cubesat_adcs.bringup.parameter_file import values_in_file  # it imports each node
 
-        with_file = with_parameter_file(scenario, params_file.expanduser(), namespace)
-        scenario = load_scenario(with_file, settings)  # which outrank the file
+        values = values_in_file(scenario, params_file.expanduser(), namespace)
+        scenario = load_scenario(with_values(scenario, values), settings)  # which outrank the file
+        chosen_keys |= values.keys()
     setup = choose_setup(scenario, choices)
+    warn_of_unused_keys(setup, chosen_keys)
     # Two satellites may be started within the same second.
     name = "-".join([Path(str(source)).stem, *namespace.split("/")[1:]])
     folder = out.expanduser() if out else default_folder(name.replace(".", "-"))
     require_unused(folder)
     load_laws(scenario, settings, allow_code)
+    schedule = replayed_changes(scenario, recorded_changes, chosen_keys)
     environment = discovery_range(network)
     if setup.real_time:
         from cubesat_adcs.bringup.preflight import preflight
@@ -58,5 +66,6 @@ def prepare_run(
         environment |= claim_domain(not graph_of(setup, scenario).replaced, namespace)
     create_run_folder(folder, scenario)
     paths = {"scenario": str(folder / "scenario.yaml"), "out": str(folder)}
-    setup = setup.model_copy(update=paths | {"lock_step": not setup.real_time})
+    pacing = {"lock_step": not setup.real_time, "replayed_changes": schedule}
+    setup = setup.model_copy(update=paths | pacing)
     return Prepared(scenario, setup, graph_of(setup, scenario), namespace, environment)

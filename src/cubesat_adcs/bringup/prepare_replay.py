@@ -1,7 +1,7 @@
 """What `adcs replay` and its launch file both do before any node starts."""
 
 import logging
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -10,20 +10,9 @@ from cubesat_adcs.analysis.logs.to_bag import scenario_for
 from cubesat_adcs.analysis.run_folder import default_folder, require_unused
 from cubesat_adcs.bringup.prepare import Prepared, prepare_run
 from cubesat_adcs.errors import InputError
-from cubesat_adcs.ros.parameter_changes import Change, schedule_text
 from cubesat_adcs.ros.replay.recording import Recording, load_recording
 from cubesat_adcs.scenario.load import load_scenario, with_values
 from cubesat_adcs.scenario.schema import Scenario
-
-# The sections that the nodes with live parameters offer.
-_CHANGEABLE = (
-    "filter.",
-    "gyro.calibration.",
-    "magnetometer.calibration.",
-    "detumble.",
-    "modes.",
-    "pointing.",
-)
 
 _warn = logging.getLogger(__name__).warning
 
@@ -59,28 +48,13 @@ def prepare_replay(
                 f"the recorded run had another {name} node, and this replay has ours; see --without"
             )
     scenario = _scenario(recording, given)
-    choices["replayed_changes"] = schedule_text(_changes(recording, settings))
+    choices["recorded_changes"] = recording.parameter_changes()
     return prepare_run(scenario, settings, folder, network, **choices)
 
 
 def _replaced_in(recording: Recording) -> list[str]:
     names = recording.bag.notes.get("replaced")
     return list(map(str, names)) if isinstance(names, list) else []
-
-
-def _changes(recording: Recording, settings: Sequence[str]) -> Iterator[Change]:
-    """Yield the recorded changes of parameters, but for keys that the command line sets."""
-    fixed = {setting.partition("=")[0].strip() for setting in settings}
-    changes = recording.parameter_changes()
-    keys = dict.fromkeys(key for change in changes for key in change.values)
-    for key in keys:
-        if not key.startswith(_CHANGEABLE):
-            raise InputError(f"{recording.bag.path} changes {key[:60]!r}, which no parameter can")
-        if key in fixed:
-            _warn(f"{key} was changed during the recorded run; here it stays as it is set")
-    for change in changes:
-        if values := {key: value for key, value in change.values.items() if key not in fixed}:
-            yield change._replace(values=values)
 
 
 def _scenario(recording: Recording, given: Scenario | None) -> Scenario:

@@ -10,7 +10,7 @@ from cubesat_adcs.scenario.schema import Scenario
 
 BYSTANDERS = ("logbook", "emulator", "recorder", "view")  # no pulse waits for these
 LAW_NODES = {DETUMBLE: "bdot", POINT: "pointing"}
-# The nodes that a user's own can replace, in their order, and what it must then publish.
+# The nodes that a user's own can replace, in their order, and the main topic of each.
 OUTPUTS = {
     "filter": topics.FILTERED.mag,
     "triad": topics.TRIAD,
@@ -32,6 +32,16 @@ class Graph(NamedTuple):
     def names(self) -> tuple[str, ...]:
         """The nodes' names in ROS, where the torquer is `torquer`, real or not."""
         return tuple(_ROS_NAMES.get(node, node) for node in self.nodes)
+
+    def has(self, name: str) -> bool:
+        """Tell whether the run has that node, ours or the user's."""
+        return name in self.names or name in self.replaced
+
+    def outputs_of(self, name: str) -> list[str]:
+        """Return every topic that a node's replacement must publish."""
+        if name == "filter":
+            return [*topics.FILTERED, *(topics.CALIBRATED if self.has("estimator") else ())]
+        return [OUTPUTS[name]]
 
     @property
     def built_in_requests(self) -> str:

@@ -44,7 +44,7 @@ class Offered:
         if isinstance(value, str | bool | int | float) or value is None:
             return value
         items = list(value)
-        return np.reshape(items, (3, 3)).tolist() if len(items) == 9 else items
+        return [items[:3], items[3:6], items[6:]] if len(items) == 9 else items
 
     def differs_from(self, ros_value: Any) -> bool:
         return bool(self.from_ros(ros_value) != self.from_ros(self.value))

@@ -17,7 +17,7 @@ from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from std_msgs.msg import String
 
 from cubesat_adcs import topics
-from cubesat_adcs.ros.graph import OUTPUTS, Graph
+from cubesat_adcs.ros.graph import Graph
 from cubesat_adcs.ros.graph_setup import GraphSetup
 
 _POLL_S = 0.05
@@ -46,11 +46,15 @@ class Readiness:
             if not self._publishers(topic):
                 yield f"a driver that publishes {self._node.resolve_topic_name(topic)}"
         for name in self._graph.replaced:
-            if lack := self._lack_of_replacement(OUTPUTS[name]):
+            lacks = map(self._lack_of_replacement, self._graph.outputs_of(name))
+            if lack := next(filter(None, lacks), ""):
                 yield f"your own {name} node, which {lack}"
 
     def _lack_of_replacement(self, topic: str) -> str:
-        node, publishers = self._node, self._publishers(topic)
+        node = self._node
+        own = {(node.get_namespace(), name) for name in self._graph.names}
+        ends = self._publishers(topic)
+        publishers = [end for end in ends if (end.node_namespace, end.node_name) not in own]
         if not publishers:
             return f"publishes {node.resolve_topic_name(topic)}"
         if any(end.qos_profile.reliability != ReliabilityPolicy.RELIABLE for end in publishers):

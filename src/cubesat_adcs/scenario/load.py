@@ -22,9 +22,9 @@ from cubesat_adcs.scenario.changes import (
     nested,
 )
 from cubesat_adcs.scenario.checks import check_orbit, check_rods, scenario_warnings
+from cubesat_adcs.scenario.departures import departures_in
 from cubesat_adcs.scenario.error_text import describe
 from cubesat_adcs.scenario.linked_files import with_files_inlined
-from cubesat_adcs.scenario.saved_changes import changes_in
 from cubesat_adcs.scenario.schema import Scenario
 from cubesat_adcs.scenario.sections.orbit import ELEMENTS
 from cubesat_adcs.scenario.yaml_text import parse_yaml
@@ -50,9 +50,9 @@ def load_scenario(
     for warning in scenario_warnings(scenario) if warn else ():
         logging.getLogger(__name__).warning(warning)
     folder = Path(os.path.expanduser(source)) if isinstance(source, str | os.PathLike) else None
-    if warn and folder and (changes := changes_in(folder)):
+    if warn and folder and (departures := departures_in(folder)):
         logging.getLogger(__name__).warning(
-            f"during that run, {changes}. Only `adcs replay` repeats such changes"
+            f"during that run, {departures}. That is not in its scenario, so it is not repeated"
         )
     return scenario
 

@@ -85,7 +85,7 @@ def start_emulator(
         return
     # In a session of its own, it misses the Ctrl-C after which drivers still need it.
     process = subprocess.Popen(
-        [sys.executable, "-m", __spec__.name],
+        [sys.executable, "-P", "-m", __spec__.name],
         stdin=subprocess.PIPE,
         stdout=subprocess.DEVNULL,
         start_new_session=True,

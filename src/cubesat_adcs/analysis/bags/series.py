@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from cubesat_adcs import cdr, topics
+from cubesat_adcs import cdr
 from cubesat_adcs.cdr import LAYOUTS, LITTLE_ENDIAN, Layout, encoded_string
 
 Array = NDArray[np.float64]
@@ -135,12 +135,6 @@ class SeriesBuilder:
         return Series(
             self.topic, self.kind, logged if never_stamped else stamps, logged, values, self._labels
         )
-
-
-def field_stamps_ns(stamps_ns: Stamps, ages_s: Array) -> Stamps:
-    """Return, from `filtered/ages`, the stamp of the field reading that each sample took."""
-    field_ages_s = np.nan_to_num(ages_s[:, topics.AGED.index(topics.RAW.mag)])
-    return stamps_ns - np.round(field_ages_s * 1e9).astype(np.int64)
 
 
 def encoded_text(text: str) -> bytes:

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from cubesat_adcs import topics
-from cubesat_adcs.analysis.bags.reader import Bag, is_bag, read_bag
-from cubesat_adcs.analysis.bags.series import field_stamps_ns
+from cubesat_adcs.analysis.bags.quiet_fields import keep_quiet_fields
+from cubesat_adcs.analysis.bags.reader import is_bag, read_bag
 from cubesat_adcs.analysis.logs.numbers import Array
 from cubesat_adcs.analysis.logs.sensor_log import Readings, Timing, Wanted, read_log
 from cubesat_adcs.analysis.logs.times import UNIX_RANGE_S
@@ -73,7 +73,7 @@ def _from_bag(path: Path, sensor: Sensor, choices: Choices) -> Source:
         raise InputError(f"{path} is a bag, which has no columns or sheets. --remap names a topic")
     topic = _TOPICS[sensor]
     bag = read_bag(path, dict.fromkeys([topic, topics.RAW.mag, topics.AGES]), choices.remaps)
-    _keep_quiet_fields(bag)
+    keep_quiet_fields(bag)
     series = bag.require(topic)
     vectors = series.vectors()
     whole = np.isfinite(vectors).all(axis=1) & (vectors.any(axis=1) | (sensor is GYRO))
@@ -107,20 +107,6 @@ def _from_bag(path: Path, sensor: Sensor, choices: Choices) -> Source:
         beside,
         window,
     )
-
-
-def _keep_quiet_fields(bag: Bag) -> None:
-    """Another package's driver also reads during the pulses. The run chose among them."""
-    field, ages = bag.series.get(topics.RAW.mag), bag.series.get(topics.AGES)
-    if not (field and ages and ages.kind == topics.kind_of(topics.AGES)):
-        return
-    taken_ns = field_stamps_ns(ages.stamps_ns, ages.values)
-    if (taken_ns != ages.stamps_ns).any():
-        quiet = np.isin(field.stamps_ns, taken_ns)
-        bag.series[topics.RAW.mag] = field.rows(quiet)
-        bag.remarks.append(
-            f"left out {(~quiet).sum():,} field readings made while a coil may have been on"
-        )
 
 
 def _chosen_rows(text: str | None, count: int) -> slice:

@@ -14,6 +14,9 @@ def threshold_deg_s(run: Run) -> float:
     return (run.scenario.detumble if run.scenario else Detumble()).threshold_deg_s
 
 
+_ESTIMATOR_NODES = {"triad": "triad", "mekf": "estimator"}
+
+
 def description(run: Run) -> str:
     """Return one line on what was run."""
     facts = [run.origin] if run.origin else []
@@ -25,10 +28,16 @@ def description(run: Run) -> str:
             facts.append(f"orbit from a TLE, {orbit.epoch:%Y-%m-%d %H:%M} UTC")
         else:
             facts.append(f"{orbit.altitude_km:g} km at {orbit.inclination_deg:g}°")
-        facts += [f"law {law_name(scenario.detumble.law)}", f"estimator {scenario.estimator.kind}"]
+        replaced, kind = run.replaced_nodes, scenario.estimator.kind
+        facts += [
+            "own detumble node" if "bdot" in replaced else f"law {law_name(scenario.detumble.law)}",
+            "own estimator node" if _ESTIMATOR_NODES[kind] in replaced else f"estimator {kind}",
+        ]
         if target != "none":
             facts.append(f"target {target if isinstance(target, str) else list(target)}")
-            if isinstance(scenario.pointing.law, LawReference):
+            if "pointing" in replaced:
+                facts.append("own pointing node")
+            elif isinstance(scenario.pointing.law, LawReference):
                 facts.append(f"pointing law {law_name(scenario.pointing.law)}")
     if run.row_count:
         if duration_s := run.figures.get("duration_s"):

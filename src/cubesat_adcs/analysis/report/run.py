@@ -15,6 +15,7 @@ from cubesat_adcs.analysis.report.thinning import Curve, EvenRows, Outline
 from cubesat_adcs.analysis.result_text import span_text
 from cubesat_adcs.analysis.summary import Summary
 from cubesat_adcs.errors import InputError
+from cubesat_adcs.scenario.departures import replaced_nodes
 from cubesat_adcs.scenario.schema import Scenario
 from cubesat_adcs.state_rows import ROW_COLUMNS
 
@@ -45,6 +46,7 @@ class Run:
     curves: dict[str, Curve]  # by the names in quantities.py
     frames: Array
     track: Array  # rows of time, latitude, longitude and sunlit
+    replaced_nodes: list[str]  # by the user's own
 
     @property
     def end_s(self) -> float:
@@ -101,6 +103,7 @@ class RunDigest:
             curves,
             self._frames.table(self._source.scenario),
             self._track.table(),
+            replaced_nodes(self._source.stored_summary),
         )
 
     def _in_order(self, states: States) -> States:

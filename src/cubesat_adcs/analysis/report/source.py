@@ -12,8 +12,8 @@ from cubesat_adcs.analysis.bags.storage import storage_files
 from cubesat_adcs.analysis.report.states import States
 from cubesat_adcs.analysis.summary import RUN_FOLDER_VERSION
 from cubesat_adcs.errors import InputError
+from cubesat_adcs.scenario.departures import departures_text
 from cubesat_adcs.scenario.load import load_scenario
-from cubesat_adcs.scenario.saved_changes import changes_text
 from cubesat_adcs.scenario.schema import Scenario
 from cubesat_adcs.text_files import read_text
 
@@ -112,8 +112,8 @@ def _summary(folder: Path, notes: list[str]) -> dict[str, Any]:
         )
     if failure := summary.get("failure"):
         notes.append(f"The run failed: {failure}")
-    if changes := changes_text(summary):
-        notes.append(f"During the run, {changes}. The scenario has the values at its start.")
+    if departures := departures_text(summary):
+        notes.append(f"During the run, {departures}. Its scenario does not show that.")
     return summary
 
 

@@ -94,15 +94,12 @@ def sample_of(time_s: float, messages: Messages, last_command: Command = NO_COMM
     smoothed = Readings(time_s, *_sensors(messages, topics.FILTERED))
     calibrated = Readings(time_s, *_sensors(messages, topics.CALIBRATED))
     estimate, tick = _estimate_of(messages, smoothed.rate_body), messages.get(topics.MODE_TICK)
-    return Sample(calibrated, smoothed, last_command, estimate, mode_of(tick) if tick else SAFE)
+    mode = _MODES.get(tick.frame, SAFE) if tick else SAFE
+    return Sample(calibrated, smoothed, last_command, estimate, mode)
 
 
 def raw_readings_of(time_s: float, messages: Messages) -> RawReadings:
     return RawReadings(time_s, *_sensors(messages, topics.RAW))
-
-
-def mode_of(tick: Message) -> int:
-    return _MODES.get(tick.frame, SAFE)
 
 
 def rate_of(imu: Message) -> Vec3 | None:

@@ -140,5 +140,6 @@ class LockStep:
         ]
         name = (gone or (["recorder"] if self._held else behind) or ["torquer"])[0]
         if name in graph.replaced:
-            return f"your own {name} node, which should keep each stamp on {OUTPUTS[name]},"
+            outputs = ", ".join(graph.outputs_of(name))
+            return f"your own {name} node, which should keep each stamp on {outputs},"
         return f"the {name} node"

@@ -80,4 +80,6 @@ class RealTimeRun:
         cure = "`adcs doctor` tests the chips"
         if self._node.setup.source_of("mag") == "external":
             cure = f"The driver should stamp {topics.RAW.mag} by this computer's clock"
+        if replaced := self._node.graph.replaced:
+            cure = f"Your own {' and '.join(replaced)} should use each stamp of {topics.QUIET}"
         return f"the run's time is up, and no sample has come {since}. {cure}"

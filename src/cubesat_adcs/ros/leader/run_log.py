@@ -20,7 +20,7 @@ from cubesat_adcs.ros.leader.answers import Answer
 from cubesat_adcs.ros.node import AdcsNode
 from cubesat_adcs.ros.parameter_changes import change_of
 from cubesat_adcs.ros.subscriptions import subscribe
-from cubesat_adcs.scenario.saved_changes import SUMMARY_KEY
+from cubesat_adcs.scenario.departures import CHANGES_KEY, NO_SUN_KEY, REPLACED_KEY
 from cubesat_adcs.sim.world import row_config
 from cubesat_adcs.state_rows import ROW_COLUMNS, Control, Truth, fill_row, mean_power_w
 
@@ -42,6 +42,8 @@ class RunLog:
         self.summary = self._writer.summary if self._writer else Summary(node.scenario)
         self._rows, self._filled = np.empty((_BATCH_ROWS, len(ROW_COLUMNS))), 0
         self._energy_j, self._flush_at = 0.0, 0.0
+        departures = {REPLACED_KEY: list(node.graph.replaced), NO_SUN_KEY: node.setup.sun == "none"}
+        self.summary.more |= {key: value for key, value in departures.items() if value}
         self._changed_values: dict[str, Any] = {}
         subscribe(node, topics.PARAMETER_CHANGE, self._on_change)
 
@@ -99,7 +101,7 @@ class RunLog:
             ):  # several nodes take the filter's weight
                 self._changed_values[key] = value
                 time_s = round(self._node.time_s(message.stamp_ns), 9)
-                listed = self.summary.more.setdefault(SUMMARY_KEY, [])
+                listed = self.summary.more.setdefault(CHANGES_KEY, [])
                 listed.append({"time_s": time_s, "key": key, "value": value})
 
     def _print_result(self, folder: Path) -> None:

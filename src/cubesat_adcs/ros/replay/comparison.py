@@ -81,7 +81,10 @@ class ReplayLog(RunLog):
 
     def _comparison_lines(self) -> list[str]:
         if not self._compared:
-            return ["The bag has no dipole commands to compare with"]
+            stamped = (
+                " with these samples' stamps" if self._recording.messages(topics.DIPOLE) else ""
+            )
+            return [f"The bag has no dipole commands{stamped} to compare with"]
         if self._differing:
             lines = [
                 f"{self._differing:,} of {self._compared:,} dipole commands differ from the "

@@ -7,8 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from cubesat_adcs import topics
+from cubesat_adcs.analysis.bags.quiet_fields import field_stamps_ns, keep_quiet_fields
 from cubesat_adcs.analysis.bags.reader import read_bag
-from cubesat_adcs.analysis.bags.series import Array, Series, Stamps, field_stamps_ns
+from cubesat_adcs.analysis.bags.series import Array, Series, Stamps
 from cubesat_adcs.analysis.logs.times import rising_rows
 from cubesat_adcs.errors import InputError
 from cubesat_adcs.geometry.vectors import Vec3, as_vec3
@@ -49,6 +50,7 @@ class Recording:
     def __init__(self, path: Path, remaps: list[str], log_times: bool) -> None:
         self.bag = bag = read_bag(path, [*_SENSORS, *_OTHERS], remaps)
         bag.require(topics.RAW.mag)
+        keep_quiet_fields(bag)
         self.remarks = list(bag.remarks)
         self._log_times = log_times
         self._series = {t: s for t, s in bag.series.items() if s.kind == _OTHERS.get(t, s.kind)}

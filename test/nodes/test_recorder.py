@@ -33,18 +33,19 @@ def test_a_starved_recorder_holds_the_run_back_and_loses_nothing(tmp_path):
     commands = simulation_commands(folder, "duration_s=50", "log_period_s=0.1")
     with probing() as probe, running(commands) as processes:
         ticks, receipts = (probe.listen(Header, t) for t in ("/mode/tick", "/graph/_recorded"))
-
-        def samples_ahead():
-            return (stamps_of(ticks[-1:])[0] - stamps_of(receipts[-1:])[0]) // 10**8
-
         probe.until(lambda: ticks and receipts)
         processes["recorder"].send_signal(signal.SIGSTOP)
-        probe.until(lambda: samples_ahead() >= 64)
-        until = time.monotonic() + 1.5
-        probe.until(lambda: time.monotonic() > until)
-        assert samples_ahead() == 64
+        count = 0
+        while len(ticks) > count:
+            count, until = len(ticks), time.monotonic() + 3
+            probe.until(lambda: time.monotonic() > until)  # noqa: B023
+        held_ns = stamps_of(ticks)[-1]
         processes["recorder"].send_signal(signal.SIGCONT)
-        assert processes["dynamics"].wait(200) == 0
+        probe.until(lambda: processes["dynamics"].poll() is not None)
+        assert processes["dynamics"].returncode == 0
+    # It may have been stopped with a receipt sent to only one of us, so any of them may be the one.
+    assert held_ns < EPOCH_NS + 500 * 10**8
+    assert held_ns - 64 * 10**8 in (EPOCH_NS - 10**8, *stamps_of(receipts))
     found = foxglove_messages(folder / "bag")
     for topic in OF_EVERY_SAMPLE:
         assert stamps_of(found[topic]) == [EPOCH_NS + n * 10**8 for n in range(501)], topic

@@ -11,6 +11,7 @@ from cubesat_adcs.analysis.run_folder import default_folder, require_unused
 from cubesat_adcs.bringup.prepare import Prepared, prepare_run
 from cubesat_adcs.errors import InputError
 from cubesat_adcs.ros.replay.recording import Recording, load_recording
+from cubesat_adcs.scenario.departures import replaced_nodes
 from cubesat_adcs.scenario.load import load_scenario, with_values
 from cubesat_adcs.scenario.schema import Scenario
 
@@ -42,7 +43,7 @@ def prepare_replay(
         if not recording.messages(topic):
             _warn(f"the bag has no {topic}, so there is no {sensor}; --remap takes another topic")
     choices |= {"mode": "replay", "bag": str(bag), "remap": remap, "log_times": log_times}
-    for name in _replaced_in(recording):
+    for name in replaced_nodes(recording.bag.notes):
         if name not in str(choices.get("without") or ""):
             _warn(
                 f"the recorded run had another {name} node, and this replay has ours; see --without"
@@ -50,11 +51,6 @@ def prepare_replay(
     scenario = _scenario(recording, given)
     choices["recorded_changes"] = recording.parameter_changes()
     return prepare_run(scenario, settings, folder, network, **choices)
-
-
-def _replaced_in(recording: Recording) -> list[str]:
-    names = recording.bag.notes.get("replaced")
-    return list(map(str, names)) if isinstance(names, list) else []
 
 
 def _scenario(recording: Recording, given: Scenario | None) -> Scenario:

@@ -19,6 +19,7 @@ from cubesat_adcs.ros.process import run_alone
 from cubesat_adcs.ros.publishers import Publisher
 from cubesat_adcs.ros.record.message_queue import MessageQueue
 from cubesat_adcs.ros.record.sources import Source, new_sources, own_sources
+from cubesat_adcs.scenario.departures import REPLACED_KEY
 
 _DRAIN_PERIOD_S = 0.1
 _LOCK_STEP_DRAIN_PERIOD_S = 0.025  # the leader may be waiting for the receipt
@@ -61,7 +62,7 @@ class RecorderNode(AdcsNode):
 
     def _open(self, folder: Path) -> None:
         setup, namespace = self.setup, self.get_namespace().rstrip("/")
-        special = {"namespace": namespace, "replaced": list(self.graph.replaced)}
+        special = {"namespace": namespace, REPLACED_KEY: list(self.graph.replaced)}
         notes = {"mode": setup.mode} | {key: value for key, value in special.items() if value}
         self._bag = BagWriter(folder, self.scenario, notes)
 

@@ -54,7 +54,6 @@ class AdcsNode(Node):  # type: ignore[misc]
         self.graph = graph_of(self.setup, self.scenario)
         self._origin_ns: int | None = None
         self._clock_lead_ns: int | None = None
-        self._real_time = self.setup.real_time
         self.health = Health(self)
         self.every(1.0, self.health.publish)
         try:
@@ -119,7 +118,7 @@ class AdcsNode(Node):  # type: ignore[misc]
 
     def time_s(self, stamp_ns: int) -> float:
         """Return a stamp's time in the run: from the epoch, or else from the first sample."""
-        if self._real_time:
+        if self.setup.real_time:
             self._absorb_clock_jump()
         if self._origin_ns is None:
             self._origin_ns = self.scenario.origin_ns(stamp_ns, self.setup.real_time)

@@ -38,9 +38,9 @@ class Readiness:
     def waiting_for(self) -> list[str]:
         """Return the nodes that are absent, or else those that are not yet connected."""
         unheard = [name for name in self._graph.names if name not in self._heard]
-        return (self._absent() + list(self.absent_guests()) or unheard) if unheard else []
+        return (self._absent() + list(self.absent_user_nodes()) or unheard) if unheard else []
 
-    def absent_guests(self) -> Iterator[str]:
+    def absent_user_nodes(self) -> Iterator[str]:
         """Describe each driver or node of the user's that is not there yet."""
         for topic in self._external:
             if not self._publishers(topic):
@@ -81,7 +81,7 @@ class Readiness:
         return [name for name in self._graph.names if name not in present]
 
     def _poll(self) -> None:
-        if self._absent() or any(self.absent_guests()):
+        if self._absent() or any(self.absent_user_nodes()):
             self._ready_at = 0.0
             return
         patience_s = _THEIR_DISCOVERY_S if self._graph.replaced else 0.0

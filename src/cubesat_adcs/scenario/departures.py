@@ -12,8 +12,9 @@ CHANGES_KEY, REPLACED_KEY, NO_SUN_KEY = "parameter_changes", "replaced_nodes", "
 _MOST_CHANGES_SHOWN = 8
 
 
-def replaced_nodes(summary: Mapping[str, Any]) -> list[str]:
-    names = summary.get(REPLACED_KEY)
+def replaced_nodes(record: Mapping[str, Any]) -> list[str]:
+    """Take a summary, or a bag's notes."""
+    names = record.get(REPLACED_KEY)
     return list(map(str, names)) if isinstance(names, list) else []
 
 

@@ -96,9 +96,8 @@ class RunLog:
     def _on_change(self, message: Message) -> None:
         change = change_of(message.stamp_ns, message.frame_id)
         for key, value in change.values.items() if change else ():
-            if (
-                self._changed_values.get(key, ...) != value
-            ):  # several nodes take the filter's weight
+            # Several nodes take the filter's weight, and each says so.
+            if self._changed_values.get(key, ...) != value:
                 self._changed_values[key] = value
                 time_s = round(self._node.time_s(message.stamp_ns), 9)
                 listed = self.summary.more.setdefault(CHANGES_KEY, [])

@@ -17,7 +17,7 @@ class StartWatch:
             missing = ", ".join(node.readiness.waiting_for() or ["torquer"])
             node.finish(RunError(f"no word from {missing} {waited_s:.0f} s after the start"))
         elif waited_s > _SILENT_S:
-            guests = " and ".join(node.readiness.absent_guests())
-            if guests and guests != self._said:
-                self._said = guests
-                node.get_logger().info(f"waiting up to {most_s:g} s for {guests}")
+            awaited = " and ".join(node.readiness.absent_user_nodes())
+            if awaited and awaited != self._said:
+                self._said = awaited
+                node.get_logger().info(f"waiting up to {most_s:g} s for {awaited}")
